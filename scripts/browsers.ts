@@ -1,0 +1,34 @@
+// Finds the browser that the tests drive, and installs it where that is possible.
+import { existsSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import { installDebianPackages, stop } from "./shell.ts";
+
+function find(names: string[], elsewhere: string[]): string | undefined {
+  const onPath = (process.env.PATH ?? "").split(delimiter).flatMap((folder) => names.map((name) => join(folder, name)));
+  return [...onPath, ...elsewhere].find((path) => existsSync(path));
+}
+
+function locate(setting: string, debianPackage: string, names: string[], elsewhere: string[]): string {
+  return (
+    process.env[setting] ??
+    find(names, elsewhere) ??
+    (installDebianPackages([debianPackage, "fonts-liberation"]) ? find(names, []) : undefined) ??
+    stop(
+      `The tests need ${names[0]}. Install it (sudo apt-get install ${debianPackage}), or set ${setting} to its path.`,
+    )
+  );
+}
+
+export function chromiumPath(): string {
+  return locate(
+    "CHROMIUM",
+    "chromium",
+    ["chromium", "chromium-browser", "google-chrome", "microsoft-edge"],
+    [
+      "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
+      "/Applications/Chromium.app/Contents/MacOS/Chromium",
+      "C:\\Program Files\\Google\\Chrome\\Application\\chrome.exe",
+      "C:\\Program Files (x86)\\Microsoft\\Edge\\Application\\msedge.exe",
+    ],
+  );
+}

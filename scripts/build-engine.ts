@@ -1,0 +1,24 @@
+// Compiles the engine into build/: the wasm, its JavaScript bindings, and the types of what crosses between them.
+import { readFileSync, writeFileSync } from "node:fs";
+import { homedir } from "node:os";
+import { join } from "node:path";
+import { compile } from "json-schema-to-typescript";
+import { run } from "./shell.ts";
+import { wasmTarget, wasmToolchain } from "./toolchain.ts";
+
+export async function buildEngine(): Promise<void> {
+  const { cargo, args, env, targetDirectory } = wasmToolchain();
+  const flags = ["-Ctarget-feature=+simd128", `--remap-path-prefix=${homedir()}=~`];
+  run(cargo, ["build", "--lib", "--release", "--locked", "--target", wasmTarget, ...args], {
+    ...env,
+    CARGO_TARGET_DIR: targetDirectory,
+    CARGO_ENCODED_RUSTFLAGS: flags.join("\x1f"),
+  });
+  const wasm = join(targetDirectory, wasmTarget, "release/notchwise.wasm");
+  run("cargo", ["run", "--quiet", "--locked", "--package", "notchwise-tools", "--", wasm, "build"]);
+  for (const name of ["study", "results", "page"]) {
+    const schema = JSON.parse(readFileSync(`build/${name}.schema.json`, "utf8"));
+    const types = await compile(schema, name, { additionalProperties: false, bannerComment: "", format: false });
+    writeFileSync(`build/${name}.d.ts`, types);
+  }
+}

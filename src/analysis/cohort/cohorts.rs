@@ -1,0 +1,176 @@
+//! Forms cohorts: one date and one grade, band or run of neighbours of the first measure, ordered by the second.
+
+use std::ops::Range;
+
+use crate::{
+    analysis::settings::Horizon,
+    error::{Result, fail},
+    panel::{Account, Book, Measure, units::Units},
+    stats::rank,
+};
+
+/// How long before an event its cohort is taken.
+pub struct Lead {
+    /// `None` on a flat table.
+    pub months: Option<u32>,
+    /// In periods, or why the data cannot give it.
+    pub wait: Result<u16, String>,
+}
+
+impl Lead {
+    pub fn all(book: &Book, horizons: Option<&[Horizon]>) -> Result<Vec<Self>> {
+        let Some(calendar) = book.calendar.filter(|_| book.panel().is_some()) else {
+            if horizons.is_some() {
+                fail!("Horizons need a panel. Remove them, or set data.history with an id, a date and a rating.");
+            }
+            return Ok(vec![Self { months: None, wait: Ok(1) }]);
+        };
+        let lead = |horizon: &Horizon| Self {
+            months: Some(horizon.0),
+            wait: calendar.span(horizon.0).map(|span| span as u16),
+        };
+        match horizons {
+            Some([]) => fail!("Give at least one horizon."),
+            Some(horizons) => Ok(horizons.iter().map(lead).collect()),
+            None => Ok(vec![lead(&Horizon::default())]),
+        }
+    }
+
+    pub fn one(book: &Book, horizon: Option<Horizon>) -> Result<Self> {
+        Ok(Self::all(book, horizon.as_ref().map(std::slice::from_ref))?.remove(0))
+    }
+}
+
+pub struct Cohort {
+    pub period: u32,
+    /// The grade, or the number of the band or run.
+    pub band: u32,
+    pub size: u64,
+    members: Range<usize>,
+}
+
+/// Members of a cohort with the same score.
+pub struct Tied<'a> {
+    pub units: &'a [u32],
+    pub weight: u64,
+    pub percentile: f64,
+}
+
+pub struct Cohorts<'a> {
+    pub units: &'a Units,
+    pub first: &'a Measure,
+    pub score: &'a Measure,
+    pub least: u64,
+    /// Every cohort, however small.
+    all: Vec<Cohort>,
+    /// The units by cohort, then by score, with the score and the wait of each beside them for speed.
+    order: Vec<u32>,
+    scores: Vec<u32>,
+    waits: Vec<u16>,
+}
+
+impl<'a> Cohorts<'a> {
+    pub fn new(units: &'a Units, first: &'a Measure, score: &'a Measure, least: u32, edges: Option<&[f64]>) -> Self {
+        let firsts = crate::stats::pick(&first.ranks, &units.cells);
+        let bands = match (first.meaning.scale(), edges) {
+            (Some(_), _) => firsts,
+            (None, Some(edges)) => {
+                let band = |&rank: &u32| {
+                    edges.iter().filter(|&&edge| first.meaning.number(rank).is_some_and(|value| value >= edge)).count()
+                        as u32
+                };
+                firsts.iter().map(band).collect()
+            }
+            (None, None) => runs_of_neighbours(units, &firsts, least.into()),
+        };
+        let mut order = rank::order_by(units.len(), &[&units.periods, &bands]);
+        let key = |unit: u32| (units.periods[unit as usize], bands[unit as usize]);
+        let (mut all, mut scores, mut waits) =
+            (Vec::new(), Vec::with_capacity(order.len()), Vec::with_capacity(order.len()));
+        let mut entries: Vec<u64> = Vec::new();
+        for members in order.chunk_by_mut(|&one, &other| key(one) == key(other)) {
+            entries.clear();
+            entries.extend(
+                members
+                    .iter()
+                    .map(|&unit| u64::from(score.ranks[units.cells[unit as usize] as usize]) << 32 | u64::from(unit)),
+            );
+            entries.sort_unstable();
+            members.iter_mut().zip(&entries).for_each(|(member, &entry)| *member = entry as u32);
+            let (period, band) = key(members[0]);
+            let size = members.iter().map(|&unit| units.outcomes.weight(unit as usize)).sum();
+            all.push(Cohort { period, band, size, members: scores.len()..scores.len() + members.len() });
+            scores.extend(entries.iter().map(|entry| (entry >> 32) as u32));
+            waits.extend(members.iter().map(|&unit| units.waits[unit as usize]));
+        }
+        Self { units, first, score, least: least.into(), all, order, scores, waits }
+    }
+
+    /// The cohorts that are large enough.
+    pub fn kept(&self) -> impl Iterator<Item = &Cohort> {
+        self.all.iter().filter(|cohort| cohort.size >= self.least)
+    }
+
+    pub fn too_small(&self) -> impl Iterator<Item = &Cohort> {
+        self.all.iter().filter(|cohort| cohort.size < self.least)
+    }
+
+    pub fn members(&self, cohort: &Cohort) -> &[u32] {
+        &self.order[cohort.members.clone()]
+    }
+
+    /// The members whose wait for a default is one of `waits`.
+    pub fn events(&self, cohort: &Cohort, waits: std::ops::RangeInclusive<u16>) -> u64 {
+        let events = cohort.members.clone().filter(|&at| waits.contains(&self.waits[at]));
+        events.map(|at| self.units.outcomes.weight(self.order[at] as usize)).sum()
+    }
+
+    /// From the safest score to the riskiest, each with its events at `wait`.
+    pub fn ties(&self, cohort: &Cohort, wait: u16) -> impl Iterator<Item = (Tied<'_>, u64)> {
+        let (mut start, mut below, size) = (cohort.members.start, 0, cohort.size);
+        self.scores[cohort.members.clone()].chunk_by(|one, other| one == other).map(move |tied| {
+            let range = start..start + tied.len();
+            let weight_at = |at: usize| self.units.outcomes.weight(self.order[at] as usize);
+            let weight = range.clone().map(weight_at).sum();
+            let events = range.clone().filter(|&at| self.waits[at] == wait).map(weight_at).sum();
+            let percentile = rank::percentile(below, weight, size);
+            (start, below) = (range.end, below + weight);
+            (Tied { units: &self.order[range], weight, percentile }, events)
+        })
+    }
+
+    pub fn rank_of(&self, measure: &Measure, unit: u32) -> u32 {
+        measure.ranks[self.units.cells[unit as usize] as usize]
+    }
+
+    /// Whether the two measures put all units in one order.
+    pub fn measures_agree(&self) -> bool {
+        self.units.score(self.first, 0).ranks == self.units.score(self.score, 0).ranks
+    }
+
+    pub fn account(&self) -> Account {
+        let mut account = self.units.account.clone();
+        let left_out: usize = self.too_small().map(|cohort| cohort.members.len()).sum();
+        account.leave_out(format!("in a cohort of fewer than {}", self.least), left_out as u64);
+        account
+    }
+}
+
+/// Cuts each date into runs of at least `least`, never splitting a tie. It starts from the riskiest end, where the events
+/// are; what is left at the safe end joins the last run.
+fn runs_of_neighbours(units: &Units, firsts: &[u32], least: u64) -> Vec<u32> {
+    let mut runs = vec![0; units.len()];
+    let order = rank::order_by(units.len(), &[&units.periods, firsts]);
+    let weight = |members: &[u32]| members.iter().map(|&unit| units.outcomes.weight(unit as usize)).sum::<u64>();
+    for date in order.chunk_by(|&one, &other| units.periods[one as usize] == units.periods[other as usize]) {
+        let (mut run, mut size, mut left) = (0, 0, weight(date));
+        for tied in date.chunk_by(|&one, &other| firsts[one as usize] == firsts[other as usize]).rev() {
+            if size >= least && left >= least {
+                (run, size) = (run + 1, 0);
+            }
+            tied.iter().for_each(|&unit| runs[unit as usize] = run);
+            (size, left) = (size + weight(tied), left - weight(tied));
+        }
+    }
+    runs
+}

@@ -1,0 +1,261 @@
+//! What happened in the book? The rating distribution, and credit events with their rates (Goldberg and Zapp).
+
+use std::{collections::BTreeMap, ops::RangeInclusive};
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::{Context, Finding, settings::Notches};
+use crate::{
+    error::{Result, fail},
+    panel::{
+        Book, Calendar, Measure, State,
+        events::{Event, Rule},
+        scale::Scale,
+        units::{Request, Timing, Units, Universe},
+    },
+    study::DateOrder,
+    table::date,
+    words,
+};
+
+#[derive(Clone, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct EventsSettings {
+    /// Flat table: the graded measure to count by. A panel uses `data.rating`.
+    pub rating: Option<String>,
+    /// The month of the distribution, such as 2015-08. Unless stated: a panel's last, or all of a flat table.
+    pub date: Option<String>,
+    #[serde(default)]
+    pub notches: Notches,
+    /// The best and the worst grade to keep.
+    pub universe: Option<[String; 2]>,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct EventsResult {
+    #[serde(flatten)]
+    pub finding: Finding,
+    pub rating: String,
+    pub date: Option<String>,
+    /// Every grade of the universe, best first.
+    pub distribution: Vec<GradeCount>,
+    pub investment_grade: Option<u64>,
+    pub high_yield: Option<u64>,
+    /// Panel: obligors in default at that date.
+    pub in_default: Option<u64>,
+    /// Panel only.
+    pub events: Vec<EventCount>,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct GradeCount {
+    pub grade: String,
+    pub n: u64,
+    pub share: Option<f64>,
+    /// Flat table only.
+    pub events: Option<u64>,
+    pub event_rate: Option<f64>,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct EventCount {
+    pub event: Event,
+    /// The best and the worst grade at risk.
+    pub universe: [String; 2],
+    pub count: u64,
+    pub obligor_years: f64,
+    /// Events for each obligor-year at risk; null where there is none.
+    pub annual_rate: Option<f64>,
+    pub by_year: Vec<YearCount>,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct YearCount {
+    pub year: u32,
+    pub count: u64,
+    pub annual_rate: f64,
+}
+
+pub async fn run(context: &Context<'_>, settings: &EventsSettings) -> Result<EventsResult> {
+    let book = context.book;
+    let named = settings.rating.as_ref().map(|name| book.measure(name)).transpose()?;
+    if book.panel().is_some()
+        && named.is_some_and(|named| book.reference(&[]).is_some_and(|rating| rating.name != named.name))
+    {
+        fail!("On a panel, events are those of data.rating. Remove rating here, or change data.rating.");
+    }
+    let Some((rating, scale)) =
+        named.or(book.reference(&[])).and_then(|rating| Some((rating, rating.meaning.scale()?)))
+    else {
+        fail!("The rating distribution needs a graded measure. Give one a scale or a list of grades.");
+    };
+    let universe = Universe::new(settings.universe.as_ref(), Some(rating))?;
+    let grades = universe.as_ref().map_or(0..=scale.grades.len() as u32 - 1, |universe| universe.grades.clone());
+    let has_outcome = !book.report.outcomes.is_empty();
+    let units = book.units(&Request {
+        scores: vec![(rating, 0)],
+        universe,
+        timing: if has_outcome { Timing::UntilDefault } else { Timing::Present },
+    })?;
+    let period = period(book, settings.date.as_deref())?;
+    let distribution = distribution(&units, rating, scale, grades.clone(), period, has_outcome);
+    let total: u64 = distribution.iter().map(|grade| grade.n).sum();
+    let investment_grade = scale.investment_grade.map(|worst| {
+        distribution.iter().zip(grades.clone()).filter(|pair| pair.1 <= worst).map(|pair| pair.0.n).sum::<u64>()
+    });
+
+    let (mut events, mut in_default) = (Vec::new(), None);
+    if let (Some(panel), Some(calendar), Some(period)) = (book.panel(), book.calendar, period) {
+        for (event, at_risk) in rows(scale, grades) {
+            events.push(count(
+                book,
+                calendar,
+                event,
+                Rule::new(event, settings.notches.0, scale)?,
+                Universe { measure: rating, grades: at_risk },
+            )?);
+        }
+        let state = |timeline: &crate::panel::Timeline| {
+            timeline.states.get(period.checked_sub(timeline.first_period)? as usize).copied()
+        };
+        in_default = Some(panel.timelines().filter(|timeline| state(timeline) == Some(State::DEFAULT)).count() as u64);
+    }
+    let date = period.and_then(|period| book.date_of(period));
+    let verdict = match events.iter().find(|row| row.event == Event::Default) {
+        _ if units.len() == 0 => Err(format!("Nothing is left to analyse ({}).", units.account.losses())),
+        Some(defaults) => Ok(format!(
+            "The book saw {}, {} and {} in {} obligor-years, and held {} at {}.",
+            words::counted(defaults.count, "default"),
+            words::counted(events[0].count, "downgrade"),
+            words::counted(events[1].count, "upgrade"),
+            words::fixed(defaults.obligor_years, 0),
+            words::counted(total, "live rating"),
+            date.as_deref().unwrap_or_default()
+        )),
+        None => {
+            let events = has_outcome.then(|| {
+                format!(
+                    ", with {}",
+                    words::counted(distribution.iter().filter_map(|grade| grade.events).sum(), "event")
+                )
+            });
+            let used = distribution.iter().filter(|grade| grade.n > 0).count() as u64;
+            Ok(format!(
+                "The book holds {} in {} of {}{}.",
+                words::counted(total, "obligor"),
+                words::counted(used, "grade"),
+                rating.name,
+                events.unwrap_or_default()
+            ))
+        }
+    };
+    let account = if book.panel().is_none() && period.is_some() {
+        units.filtered("of another date", |unit| Some(units.periods[unit]) == period).account
+    } else {
+        units.account
+    };
+    Ok(EventsResult {
+        finding: Finding::new(book, &account, verdict, Vec::new()),
+        rating: rating.name.clone(),
+        date,
+        distribution,
+        investment_grade,
+        high_yield: investment_grade.map(|investment_grade| total - investment_grade),
+        in_default,
+        events,
+    })
+}
+
+fn period(book: &Book, stated: Option<&str>) -> Result<Option<u32>> {
+    let Some(text) = stated else {
+        return Ok(book.calendar.filter(|_| book.panel().is_some()).map(|calendar| calendar.periods - 1));
+    };
+    let Some(calendar) = book.calendar else { fail!("date needs a date column. Name one (data.date), or remove it.") };
+    let last = calendar.month(calendar.periods - 1);
+    match date::read(text, DateOrder::YearFirst).map(|date| date.month()) {
+        Some(month) if month.0 + calendar.step > calendar.first.0 && month <= last => Ok(Some(calendar.period(month))),
+        _ => fail!(
+            "date: {} is not a month of the data. Give one from {} to {last}.",
+            words::quoted(text),
+            calendar.first
+        ),
+    }
+}
+
+fn distribution(
+    units: &Units,
+    rating: &Measure,
+    scale: &Scale,
+    grades: RangeInclusive<u32>,
+    period: Option<u32>,
+    has_outcome: bool,
+) -> Vec<GradeCount> {
+    let mut counts = vec![(0, 0); scale.grades.len()];
+    for unit in (0..units.len()).filter(|&unit| period.is_none_or(|period| units.periods[unit] == period)) {
+        let (count, weight) =
+            (&mut counts[rating.ranks[units.cells[unit] as usize] as usize], units.outcomes.weight(unit));
+        *count = (count.0 + weight, count.1 + weight * u64::from(units.outcomes.events[unit]));
+    }
+    let total: u64 = counts.iter().map(|count| count.0).sum();
+    let row = |grade: u32| {
+        let (n, events) = counts[grade as usize];
+        let ratio = |top: u64, bottom: u64| (bottom > 0).then(|| top as f64 / bottom as f64);
+        GradeCount {
+            grade: scale.grades[grade as usize].clone(),
+            n,
+            share: ratio(n, total),
+            events: has_outcome.then_some(events),
+            event_rate: ratio(events, n).filter(|_| has_outcome),
+        }
+    };
+    grades.map(row).collect()
+}
+
+/// The rows of the table: each event, with the grades at risk of it.
+fn rows(scale: &Scale, grades: RangeInclusive<u32>) -> Vec<(Event, RangeInclusive<u32>)> {
+    let (best, worst) = (*grades.start(), *grades.end());
+    let mut rows = vec![(Event::Downgrade, grades.clone()), (Event::Upgrade, grades.clone()), (Event::Default, grades)];
+    if let Some(edge) = scale.investment_grade {
+        rows.push((Event::Default, best.max(edge + 1)..=worst));
+        rows.push((Event::FallenAngel, best..=worst.min(edge)));
+        // The paper counts fallen angels among the BBB names alone: the grades that share the edge's letters.
+        let letters = |grade: u32| {
+            scale.grades[grade as usize].chars().take_while(|letter| letter.is_alphabetic()).collect::<String>()
+        };
+        let first_alike = (0..=edge).find(|&grade| letters(grade) == letters(edge)).unwrap_or(0);
+        rows.push((Event::FallenAngel, best.max(first_alike)..=worst.min(edge)));
+    }
+    rows.retain(|(_, at_risk)| !at_risk.is_empty());
+    rows.dedup();
+    rows
+}
+
+fn count(book: &Book, calendar: Calendar, event: Event, rule: Rule, universe: Universe) -> Result<EventCount> {
+    let names = [universe.grades.start(), universe.grades.end()]
+        .map(|&grade| universe.measure.meaning.value(grade).to_string());
+    let units = book.units(&Request { scores: Vec::new(), universe: Some(universe), timing: Timing::Lead(rule) })?;
+    let mut by_period = vec![(0u64, 0u64); calendar.periods as usize];
+    for (&period, &event) in units.periods.iter().zip(&units.outcomes.events) {
+        let (at_risk, events) = &mut by_period[period as usize];
+        (*at_risk, *events) = (*at_risk + 1, *events + u64::from(event));
+    }
+    let mut by_year: BTreeMap<u32, (u64, u64)> = BTreeMap::new();
+    for (period, (at_risk, events)) in (0..).zip(by_period).filter(|(_, counts)| counts.0 > 0) {
+        let year = by_year.entry(calendar.month(period).0 / 12).or_default();
+        *year = (year.0 + at_risk, year.1 + events);
+    }
+    let years = |at_risk: u64| at_risk as f64 * f64::from(calendar.step) / 12.0;
+    let (count, obligor_years) = (units.outcomes.total_events(), years(units.len() as u64));
+    Ok(EventCount {
+        event,
+        universe: names,
+        count,
+        obligor_years,
+        annual_rate: (units.len() > 0).then(|| count as f64 / obligor_years),
+        by_year: by_year
+            .into_iter()
+            .map(|(year, (at_risk, count))| YearCount { year, count, annual_rate: count as f64 / years(at_risk) })
+            .collect(),
+    })
+}

@@ -1,0 +1,320 @@
+//! Two measures, each tested within the other, with their power curves and their combination (Kealhofer and Kurbat).
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::{
+    Context, Finding,
+    cohort::{self, CohortTest, Cohorts, Lead, Undefined},
+    power::{self, Comparison, Curve, Dominance, Ranking},
+    settings::{Confidence, Horizon, MinCohort, Permutations, Rate},
+    target::{Design, Sample, Target},
+    tradeoff::Tradeoff,
+};
+use crate::{
+    error::Result,
+    panel::{Account, Book, Measure, units::Units},
+    stats::{exclusion::Ladder, rank},
+    words,
+};
+
+const ROBUSTNESS_HORIZONS: [u32; 3] = [6, 24, 36];
+
+#[derive(Clone, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct HeadToHeadSettings {
+    pub measures: [String; 2],
+    /// Panel: 12 months unless stated.
+    pub horizon: Option<Horizon>,
+    /// Panel: other horizons to repeat the tests at; 6, 24 and 36 months unless stated.
+    pub horizons: Option<Vec<Horizon>>,
+    /// Panel: months between the power curves' cohort dates, 12 unless stated.
+    pub every: Option<Horizon>,
+    #[serde(default)]
+    pub min_cohort: MinCohort,
+    /// The best and the worst grade to keep.
+    pub universe: Option<[String; 2]>,
+    /// Repeats the tests by sub-period, credit quality and horizon, unless false.
+    pub robustness: Option<bool>,
+    /// The false alarm rate at which errors are compared.
+    #[serde(default)]
+    pub type_ii: Rate,
+    #[serde(default)]
+    pub permutations: Permutations,
+    #[serde(default)]
+    pub confidence: Confidence,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct HeadToHeadResult {
+    #[serde(flatten)]
+    pub finding: Finding,
+    pub measures: [String; 2],
+    pub conclusion: Conclusion,
+    /// The second measure within cohorts of the first, then the first within the second.
+    pub tests: [CohortTest; 2],
+    pub design: Design,
+    pub confidence: f64,
+    /// The power curves have units of their own.
+    pub curve_units: Account,
+    pub n: u64,
+    pub events: u64,
+    /// The two measures, then their combination.
+    pub curves: Vec<Curve>,
+    pub comparisons: Vec<Comparison>,
+    /// The measure with the higher AUC against the other, and against the combination.
+    pub tradeoffs: Vec<Tradeoff>,
+    pub robustness: Vec<Repeat>,
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Conclusion {
+    FirstContainsSecond,
+    SecondContainsFirst,
+    EachAdds,
+    TooLittleEvidence,
+}
+
+/// Both tests again, on a part of the data or at another horizon.
+#[derive(Serialize, JsonSchema)]
+pub struct Repeat {
+    /// `period`, `quality` or `horizon`.
+    pub by: &'static str,
+    pub label: String,
+    pub conclusion: Conclusion,
+    pub tests: [BriefTest; 2],
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct BriefTest {
+    pub n: u64,
+    pub d: Option<f64>,
+    pub p: Option<f64>,
+    pub reason: Option<String>,
+}
+
+impl Conclusion {
+    fn of(tests: &[CohortTest; 2], confidence: Confidence) -> Self {
+        // A direction that could not be tested is no ground for saying that one measure contains the other.
+        let adds = |test: &CohortTest| {
+            (test.undefined != Some(Undefined::NoEvidence)).then(|| test.p.is_some_and(|p| confidence.rejects(p)))
+        };
+        match tests.each_ref().map(adds) {
+            [Some(true), Some(true)] => Self::EachAdds,
+            [Some(true), Some(false)] => Self::SecondContainsFirst,
+            [Some(false), Some(true)] => Self::FirstContainsSecond,
+            _ => Self::TooLittleEvidence,
+        }
+    }
+
+    pub fn words(self, [first, second]: &[String; 2]) -> String {
+        match self {
+            Self::FirstContainsSecond => format!("{first} contains {second}"),
+            Self::SecondContainsFirst => format!("{second} contains {first}"),
+            Self::EachAdds => "Each adds something".into(),
+            Self::TooLittleEvidence => "Too little evidence".into(),
+        }
+    }
+}
+
+pub async fn run(context: &Context<'_>, settings: &HeadToHeadSettings) -> Result<HeadToHeadResult> {
+    let (book, confidence) = (context.book, settings.confidence);
+    let measures = [book.measure(&settings.measures[0])?, book.measure(&settings.measures[1])?];
+    let lead = Lead::one(book, settings.horizon)?;
+    let reference = book.reference(&measures);
+    // Leading with the reference makes the universe mean the same grades here as in the power curves.
+    let needed: Vec<&Measure> = reference.filter(|_| settings.universe.is_some()).into_iter().chain(measures).collect();
+    let units = cohort::units(book, &needed, settings.universe.as_ref())?;
+    let mut parts = Vec::new();
+    let mut other_leads = Vec::new();
+    if settings.robustness != Some(false) {
+        parts.extend(lead.wait.iter().flat_map(|&wait| halves(book, &units, reference.unwrap_or(measures[0]), wait)));
+        let customary = book.panel().map(|_| ROBUSTNESS_HORIZONS.map(Horizon).to_vec());
+        if let Some(horizons) = settings.horizons.clone().or(customary).filter(|horizons| !horizons.is_empty()) {
+            other_leads = Lead::all(book, Some(&horizons))?;
+        }
+        other_leads.retain(|other| other.months != lead.months && (other.wait.is_ok() || settings.horizons.is_some()));
+    }
+
+    let (done, rounds) = (std::cell::Cell::new(0.0), 2.0 * (1 + parts.len() + other_leads.len()) as f64);
+    let both_ways = |cohorts: &[Cohorts; 2], lead: &Lead| {
+        cohorts.each_ref().map(|cohorts| {
+            let start = done.replace(done.get() + 1.0);
+            cohorts.test(lead, settings.permutations.0, context.seed, &|share| {
+                context.host.progress("Testing each within the other", (start + share) / rounds)
+            })
+        })
+    };
+    let repeat = |by, label, tests: [CohortTest; 2]| Repeat {
+        by,
+        label,
+        conclusion: Conclusion::of(&tests, confidence),
+        tests: tests.map(|test| BriefTest { n: test.n, d: test.d, p: test.p, reason: test.reason }),
+    };
+    let cohorts = each_within_other(&units, measures, settings.min_cohort);
+    let tests = both_ways(&cohorts, &lead);
+    let mut robustness = Vec::new();
+    for (by, label, is_member) in parts {
+        let part = units.filtered("elsewhere", |unit| is_member[unit]);
+        robustness.push(repeat(by, label, both_ways(&each_within_other(&part, measures, settings.min_cohort), &lead)));
+    }
+    robustness.extend(other_leads.iter().map(|lead| {
+        repeat("horizon", words::counted(lead.months.unwrap_or(0).into(), "month"), both_ways(&cohorts, lead))
+    }));
+
+    let target = Target {
+        horizons: settings.horizon.map(|horizon| vec![horizon]),
+        every: settings.every,
+        universe: settings.universe.clone(),
+        ..Target::default()
+    };
+    let sample = target.sample(book, &measures)?;
+    let (curves, comparisons, tradeoffs) = power_with_combination(&sample, settings);
+    let conclusion = Conclusion::of(&tests, confidence);
+    let mut notes: Vec<String> = [0, 1]
+        .iter()
+        .filter_map(|&side| cohort::disagreement(&tests[side], &settings.measures[1 - side], confidence))
+        .collect();
+    notes.extend(
+        (conclusion != Conclusion::EachAdds && tests.iter().any(|test| test.p.is_some()))
+            .then(|| cohort::NO_PROOF.into()),
+    );
+    notes.extend(power::notes(&sample, &curves[..2], &comparisons[..1], confidence));
+    Ok(HeadToHeadResult {
+        finding: Finding::new(book, &units.account, verdict(conclusion, &tests, &comparisons[0], settings), notes),
+        measures: settings.measures.clone(),
+        conclusion,
+        tests,
+        design: sample.design.clone(),
+        confidence: confidence.0,
+        curve_units: sample.units.account.clone(),
+        n: sample.units.outcomes.total(),
+        events: sample.units.outcomes.total_events(),
+        curves,
+        comparisons,
+        tradeoffs,
+        robustness,
+    })
+}
+
+fn each_within_other<'a>(units: &'a Units, measures: [&'a Measure; 2], least: MinCohort) -> [Cohorts<'a>; 2] {
+    [0, 1].map(|side| Cohorts::new(units, measures[side], measures[1 - side], least.0, None))
+}
+
+/// The earlier and later half of the dates, and the better and worse half of the book, each with about half the events.
+fn halves(book: &Book, units: &Units, quality: &Measure, wait: u16) -> Vec<(&'static str, String, Vec<bool>)> {
+    let grades = crate::stats::pick(&quality.ranks, &units.cells);
+    let edge = quality.meaning.scale().and_then(|scale| scale.investment_grade);
+    let date = |period: u32| book.date_of(period).unwrap_or_default();
+    let grade = |rank: u32| quality.meaning.value(rank).to_string();
+    let splits: [(_, _, _, &dyn Fn(u32) -> String); 2] =
+        [("period", &units.periods, None, &date), ("quality", &grades, edge, &grade)];
+    let mut parts = Vec::new();
+    for (by, keys, customary, name) in splits {
+        let mut events: Vec<(u32, u64)> = (0..units.len())
+            .filter(|&unit| units.waits[unit] == wait && keys[unit] != rank::MISSING)
+            .map(|unit| (keys[unit], units.outcomes.weight(unit)))
+            .collect();
+        events.sort_unstable();
+        let total: u64 = events.iter().map(|event| event.1).sum();
+        let up_to = events.chunk_by(|one, other| one.0 == other.0).scan(0, |sum, tied| {
+            *sum += tied.iter().map(|event| event.1).sum::<u64>();
+            Some((tied[0].0, *sum))
+        });
+        let cuts: Vec<(u32, u64)> = up_to.filter(|&(_, sum)| sum < total).collect();
+        // Investment grade is the natural cut, where a fifth of the events or more lie on each side of it.
+        let is_balanced = |edge: &u32| {
+            (total..=4 * total)
+                .contains(&(5 * events.iter().filter(|event| event.0 <= *edge).map(|event| event.1).sum::<u64>()))
+        };
+        let Some(even) = cuts.iter().min_by_key(|(_, sum)| (2 * sum).abs_diff(total)).map(|cut| cut.0) else {
+            continue;
+        };
+        let cut = customary.filter(is_balanced).unwrap_or(even);
+        for range in [0..=cut, cut + 1..=rank::MISSING - 1] {
+            let inside = || keys.iter().copied().filter(|key| range.contains(key));
+            let [from, to] = [inside().min(), inside().max()].map(|key| name(key.unwrap_or(cut)));
+            parts.push((
+                by,
+                if from == to { from } else { format!("{from} to {to}") },
+                keys.iter().map(|key| range.contains(key)).collect(),
+            ));
+        }
+    }
+    parts
+}
+
+/// The sum of the two percentiles within each date, as ranks.
+fn combine(sample: &Sample) -> Vec<u32> {
+    let units = &sample.units;
+    let ladders =
+        [0, 1].map(|side| Ladder::by_period(&sample.series[side].score.ranks, &units.periods, &units.outcomes));
+    let sum = |unit: usize| {
+        let date = ladders[0].partition_point(|ladder| ladder.period < units.periods[unit]);
+        let [one, other] = [0, 1].map(|side| ladders[side][date].tie_of(sample.series[side].score.ranks[unit]));
+        let size = ladders[0][date].members;
+        rank::percentile(
+            2 * size - one.above - one.members - other.above - other.members,
+            one.members + other.members,
+            size,
+        )
+    };
+    rank::dense(&(0..units.len()).map(sum).collect::<Vec<f64>>()).0
+}
+
+fn power_with_combination(
+    sample: &Sample,
+    settings: &HeadToHeadSettings,
+) -> (Vec<Curve>, Vec<Comparison>, Vec<Tradeoff>) {
+    let combined = combine(sample);
+    let (mut curves, _, mut rankings) = power::measure(sample, settings.confidence);
+    let blank = Curve {
+        name: "Combined".into(),
+        measure: "Combined".into(),
+        horizon: curves[0].horizon,
+        reason: sample.defect.clone(),
+        ..Curve::default()
+    };
+    let mut tradeoffs = Vec::new();
+    if sample.defect.is_some() {
+        curves.push(blank);
+    } else {
+        rankings.push(Ranking::new(&combined, &sample.units.outcomes));
+        curves.push(blank.measured(&rankings[2], settings.confidence, &|_| None));
+        let better = usize::from(curves[1].auc > curves[0].auc);
+        let named = |index: usize| (curves[index].name.as_str(), &rankings[index].roc);
+        tradeoffs.extend([1 - better, 2].map(|other| Tradeoff::new(named(better), named(other), settings.type_ii.0)));
+    }
+    let comparisons = power::compare_all(&curves, &rankings, settings.confidence);
+    (curves, comparisons, tradeoffs)
+}
+
+fn verdict(
+    conclusion: Conclusion,
+    tests: &[CohortTest; 2],
+    power: &Comparison,
+    settings: &HeadToHeadSettings,
+) -> Result<String, String> {
+    if tests.iter().all(|test| test.p.is_none()) {
+        return Err(tests[0].reason.clone().unwrap_or_default());
+    }
+    let names = &settings.measures;
+    let direction = |side: usize| {
+        let (first, score) = (&names[side], &names[1 - side]);
+        match (tests[side].p, tests[side].undefined) {
+            (Some(p), _) if settings.confidence.rejects(p) => format!("{score} adds to {first} ({})", words::p_is(p)),
+            (Some(p), _) => format!("{score} is not shown to add to {first} ({})", words::p_is(p)),
+            (None, Some(Undefined::Determined)) => format!("{score} does not vary within {first}"),
+            (None, _) => format!("{score} could not be tested within {first}"),
+        }
+    };
+    let lead = usize::from(conclusion == Conclusion::FirstContainsSecond);
+    let curves = match power.dominance {
+        Some(Dominance::First) => format!(" The power curve of {} dominates.", names[0]),
+        Some(Dominance::Second) => format!(" The power curve of {} dominates.", names[1]),
+        Some(Dominance::Crossing) => " Their power curves cross.".into(),
+        _ => String::new(),
+    };
+    Ok(format!("{}: {}, and {}.{curves}", conclusion.words(names), direction(lead), direction(1 - lead)))
+}

@@ -1,0 +1,135 @@
+//! One module a question: settings in, typed result out.
+
+pub mod challengers;
+pub mod cohort;
+pub mod events;
+pub mod exclusion;
+pub mod head_to_head;
+pub mod power;
+pub mod screen;
+pub mod settings;
+pub mod target;
+pub mod tradeoff;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Deserializer, Serialize, de::Error as _};
+use serde_json::{Map, Value};
+
+use crate::{
+    error::Result,
+    host::Host,
+    panel::{Account, Book},
+    study,
+    view::{self, Layout, View},
+};
+
+pub struct Context<'a> {
+    pub book: &'a Book,
+    pub seed: u64,
+    pub host: &'a dyn Host,
+}
+
+/// What every result opens with.
+#[derive(Clone, Serialize, JsonSchema)]
+pub struct Finding {
+    /// The answer in words.
+    pub verdict: String,
+    /// Why the analysis as a whole is undefined, if it is.
+    pub reason: Option<String>,
+    pub notes: Vec<String>,
+    /// The rows of the file.
+    pub rows: Account,
+    /// On a panel, the obligor-periods that those rows make.
+    pub units: Option<Account>,
+}
+
+impl Finding {
+    /// `verdict` is the answer, or why there is none.
+    fn new(book: &Book, account: &Account, verdict: Result<String, String>, notes: Vec<String>) -> Self {
+        let (rows, units) = if book.panel().is_some() {
+            (book.report.rows.clone(), Some(account.clone()))
+        } else {
+            (account.clone(), None)
+        };
+        Self { reason: verdict.clone().err(), verdict: verdict.unwrap_or_else(|reason| reason), notes, rows, units }
+    }
+}
+
+/// Lists the analyses. Each names its module here and in `view`, its settings and its result.
+macro_rules! analyses {
+    ($($variant:ident: $module:ident($settings:ident) -> $result:ident, needs_events: $needs_events:literal;)*) => {
+        #[derive(Clone, Serialize, JsonSchema)]
+        #[serde(tag = "kind", rename_all = "snake_case")]
+        pub enum Analysis {
+            $($variant($module::$settings),)*
+        }
+
+        #[derive(Serialize, JsonSchema)]
+        #[serde(tag = "kind", rename_all = "snake_case")]
+        pub enum AnalysisResult {
+            $($variant(Box<$module::$result>),)*
+        }
+
+        impl Analysis {
+            fn of_kind(kind: &str, settings: Value) -> Result<Self, String> {
+                match kind {
+                    $(stringify!($module) => study::from_json(settings).map(Self::$variant),)*
+                    _ => Err(format!("unknown kind `{kind}`, expected one of {}", [$(stringify!($module)),*].join(", "))),
+                }
+            }
+
+            pub fn kind(&self) -> &'static str {
+                match self {
+                    $(Self::$variant(_) => stringify!($module),)*
+                }
+            }
+
+            pub fn needs_events(&self) -> bool {
+                match self {
+                    $(Self::$variant(_) => $needs_events,)*
+                }
+            }
+
+            pub async fn run(&self, context: &Context<'_>) -> Result<AnalysisResult> {
+                Ok(match self {
+                    $(Self::$variant(settings) => AnalysisResult::$variant(Box::new($module::run(context, settings).await?)),)*
+                })
+            }
+        }
+
+        impl AnalysisResult {
+            pub fn finding(&self) -> &Finding {
+                match self {
+                    $(Self::$variant(result) => &result.finding,)*
+                }
+            }
+
+            pub fn view(&self, layout: Layout) -> View {
+                let mut page = View::new(self.finding(), layout);
+                match self {
+                    $(Self::$variant(result) => view::$module::show(result, &mut page),)*
+                }
+                page
+            }
+        }
+    };
+}
+
+analyses! {
+    Power: power(PowerSettings) -> PowerResult, needs_events: true;
+    Cohort: cohort(CohortSettings) -> CohortResult, needs_events: true;
+    HeadToHead: head_to_head(HeadToHeadSettings) -> HeadToHeadResult, needs_events: true;
+    Challengers: challengers(ChallengersSettings) -> ChallengersResult, needs_events: true;
+    Screen: screen(ScreenSettings) -> ScreenResult, needs_events: true;
+    Exclusion: exclusion(ExclusionSettings) -> ExclusionResult, needs_events: true;
+    Events: events(EventsSettings) -> EventsResult, needs_events: false;
+}
+
+// By hand, because serde's own tagged enums lose the name of the key at fault.
+impl<'de> Deserialize<'de> for Analysis {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let mut settings = Map::deserialize(deserializer)?;
+        let Some(Value::String(kind)) = settings.remove("kind") else { return Err(D::Error::missing_field("kind")) };
+        Self::of_kind(&kind, Value::Object(settings)).map_err(D::Error::custom)
+    }
+}

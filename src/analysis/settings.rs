@@ -1,0 +1,75 @@
+//! Settings that several analyses share. Each is checked as the study is read.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::{limits, stats::distribution::normal_quantile};
+
+macro_rules! checked {
+    ($(#[$doc:meta])* $name:ident($inner:ty) = $default:expr, |$value:ident| $is_valid:expr, $expected:literal) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, PartialEq, PartialOrd, Deserialize, Serialize, JsonSchema)]
+        #[serde(try_from = "f64")]
+        #[schemars(inline)]
+        pub struct $name(pub $inner);
+
+        impl Default for $name {
+            fn default() -> Self {
+                Self($default)
+            }
+        }
+
+        impl TryFrom<f64> for $name {
+            type Error = String;
+
+            fn try_from(number: f64) -> Result<Self, String> {
+                let $value = number as $inner;
+                if $value as f64 == number && $is_valid { Ok(Self($value)) } else { Err(format!("expected {}, found {number}", $expected)) }
+            }
+        }
+    };
+}
+
+checked! {
+    /// The level of intervals; tests are at one minus it.
+    Confidence(f64) = 0.95, |level| level > 0.0 && level < 1.0, "a level between 0 and 1, such as 0.95"
+}
+checked! {
+    /// Months.
+    Horizon(u32) = 12, |months| (1..=limits::HORIZON_MONTHS).contains(&months), "a whole number of months from 1 to 12,000"
+}
+checked! {
+    Permutations(u32) = 9999, |count| (1..=limits::REPLICATES).contains(&count), "a whole number from 1 to 1,000,000"
+}
+checked! {
+    Replicates(u32) = 2000, |count| (2..=limits::REPLICATES).contains(&count), "a whole number from 2 to 1,000,000"
+}
+checked! {
+    /// The fewest members that a cohort may have.
+    MinCohort(u32) = 20, |size| size >= 1, "a whole number of 1 or more"
+}
+checked! {
+    /// The least move that is a downgrade or an upgrade.
+    Notches(u32) = 1, |notches| (1..=limits::GRADES as u32).contains(&notches), "a whole number of notches from 1 to 250"
+}
+checked! {
+    /// From 0 to 1.
+    Share(f64) = 0.1, |share| (0.0..=1.0).contains(&share), "a share from 0 to 1, such as 0.1 for 10%"
+}
+checked! {
+    /// Above 0 and below 1.
+    Rate(f64) = 0.1, |rate| rate > 0.0 && rate < 1.0, "a share above 0 and below 1, such as 0.1 for 10%"
+}
+
+impl Confidence {
+    /// Whether a p-value is significant. Rounding must not put 0.05 on the wrong side of 1 − 0.95.
+    pub fn rejects(self, p: f64) -> bool {
+        p <= 1.0 - self.0 + 1e-12
+    }
+
+    /// The normal interval, kept within `range`.
+    pub fn interval(self, estimate: f64, error: f64, range: [f64; 2]) -> [f64; 2] {
+        let reach = -normal_quantile((1.0 - self.0) / 2.0) * error;
+        [(estimate - reach).max(range[0]), (estimate + reach).min(range[1])]
+    }
+}

@@ -1,0 +1,23 @@
+//! The sizes past which input is refused. `docs/input.md` states them for users.
+
+pub const FILE_BYTES: u64 = 8 << 30;
+/// Text after gzip and decoding.
+pub const UNPACKED_BYTES: u64 = 8 << 30;
+/// Real tables pack by 3 to 50 times; a file built to exhaust memory packs by about 1,000.
+pub const PACKING_RATIO: u64 = 400;
+/// Below this size, any packing ratio is accepted.
+pub const ALWAYS_UNPACKED_BYTES: u64 = 256 << 20;
+pub const COLUMNS: usize = 20_000;
+pub const ROW_BYTES: usize = 8 << 20;
+/// The longest cell in a column that the study uses.
+pub const CELL_BYTES: usize = 32_767;
+/// Rows times columns in use.
+pub const CELLS: u64 = 200_000_000;
+pub const OBLIGOR_MONTHS: u64 = 60_000_000;
+/// The sum of a count column.
+pub const OBLIGORS: u64 = 1_000_000_000_000;
+pub const GRADES: usize = 250;
+pub const GROUPS: usize = 1_000;
+pub const YEARS: std::ops::RangeInclusive<u32> = 1800..=2200;
+pub const REPLICATES: u32 = 1_000_000;
+pub const HORIZON_MONTHS: u32 = 12_000;

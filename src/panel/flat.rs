@@ -1,0 +1,170 @@
+//! A flat table: one cell for each kept row.
+
+use std::rc::Rc;
+
+use super::{
+    Calendar, DataReport, Layout, Measure, label,
+    report::OutcomeLabel,
+    selection::{Fate, Selection},
+    values,
+};
+use crate::{
+    error::{Result, fail},
+    limits,
+    stats::{pick, rank::MISSING},
+    study::{Outcome, Study},
+    table::{Shape, Table, number},
+    words,
+};
+
+pub struct Flat {
+    rows: Vec<u32>,
+    shape: Rc<Shape>,
+    /// Absent without `data.outcome`; `None` in a cell whose outcome is missing.
+    pub outcomes: Option<Vec<Option<bool>>>,
+    pub weights: Option<Vec<u32>>,
+    pub periods: Vec<u32>,
+    pub obligors: Option<Vec<u32>>,
+    /// Some obligor has several rows.
+    pub has_repeats: bool,
+    pub groups: Option<Vec<u32>>,
+    /// Says so if every outcome is the same.
+    pub one_sided: Option<String>,
+}
+
+impl Flat {
+    pub fn line_of(&self, cell: u32) -> u64 {
+        self.shape.line_of(self.rows[cell as usize] as usize)
+    }
+}
+
+pub fn build(
+    table: &Table,
+    study: &Study,
+    selection: &mut Selection,
+    report: &mut DataReport,
+) -> Result<(Layout, Option<Calendar>, Vec<Measure>)> {
+    let counts = study.data.count.as_ref().map(|column| read_counts(table, column, selection)).transpose()?;
+    if let Some(counts) = &counts {
+        selection.leave_out(Fate::NoCount, |row| counts[row] == 0);
+        selection.require_rows(table)?;
+    }
+    let rows = selection.kept_rows();
+    let each = |value: &dyn Fn(usize) -> u32| rows.iter().map(|&row| value(row as usize)).collect::<Vec<u32>>();
+
+    let mut measures = Vec::new();
+    for (name, measure) in &study.measures {
+        let (mut ranks, meaning) = values::read(table, name, measure, selection, report)?;
+        if rows.len() < ranks.len() {
+            ranks = pick(&ranks, &rows);
+        }
+        ranks.iter_mut().filter(|rank| !values::is_live(**rank)).for_each(|rank| *rank = MISSING);
+        measures.push(Measure { name: name.clone(), ranks, meaning });
+    }
+
+    let (mut calendar, mut periods) = (None, vec![0; rows.len()]);
+    if let Some(dates) = &selection.dates {
+        periods = each(&|row| dates.at(row).map_or(0, |date| date.month().0));
+        let first = periods.iter().copied().min().unwrap_or(0);
+        periods.iter_mut().for_each(|month| *month -= first);
+        let last = periods.iter().copied().max().unwrap_or(0);
+        calendar = Some(Calendar { first: crate::table::date::Month(first), step: 1, periods: last + 1 });
+    }
+    let mut obligors = selection.obligor_numbers.as_ref().map(|numbers| each(&|row| numbers.at(row)));
+    let mut has_repeats = false;
+    if let Some((obligors, named)) = obligors.as_mut().zip(selection.obligors.as_ref()) {
+        // A row without an id is an obligor of its own.
+        let unnamed = obligors.iter_mut().filter(|obligor| **obligor == MISSING);
+        let total = unnamed.zip(named.codes.len() as u32..).map(|(obligor, number)| *obligor = number).count()
+            + named.codes.len();
+        has_repeats = total < rows.len();
+    }
+    let mut flat = Flat {
+        shape: table.shape.clone(),
+        outcomes: None,
+        weights: counts.map(|counts| pick(&counts, &rows)),
+        periods,
+        obligors,
+        has_repeats,
+        groups: selection.groups.as_ref().map(|groups| each(&|row| groups.at(row))),
+        one_sided: None,
+        rows,
+    };
+    if let Some(outcome) = &study.data.outcome {
+        read_outcomes(table, outcome, selection, &mut flat, report)?;
+    }
+    Ok((Layout::Flat(flat), calendar, measures))
+}
+
+/// A blank count is 0.
+fn read_counts(table: &Table, column: &str, selection: &Selection) -> Result<Vec<u32>> {
+    let numbers = values::checked_numbers(table, column, None, |row| selection.is_kept(row))?;
+    let mut counts = vec![0; table.len()];
+    for row in (0..table.len()).filter(|&row| selection.is_kept(row) && numbers.ranks[row] != MISSING) {
+        let count = numbers.levels[numbers.ranks[row] as usize];
+        if f64::from(count as u32) != count {
+            fail!(
+                "{}: {} is not a count. Give a whole number from 0 to {}.",
+                table.place(row, column),
+                words::short(count),
+                words::count(u32::MAX.into())
+            );
+        }
+        counts[row] = count as u32;
+    }
+    if counts.iter().map(|&count| u64::from(count)).sum::<u64>() > limits::OBLIGORS {
+        fail!(
+            "{}: column {} adds up to more than the limit of {} obligors.",
+            table.file_name,
+            words::quoted(column),
+            words::count(limits::OBLIGORS)
+        );
+    }
+    Ok(counts)
+}
+
+fn read_outcomes(
+    table: &Table,
+    outcome: &Outcome,
+    selection: &Selection,
+    flat: &mut Flat,
+    report: &mut DataReport,
+) -> Result<()> {
+    let labels = table.labels(&outcome.column)?;
+    // "None" is an outcome in its own right, where it would be no number.
+    let is_missing = |label: &str| {
+        (number::is_missing(label) && !label.eq_ignore_ascii_case("none"))
+            || table.settings().missing.iter().any(|marker| marker == label)
+    };
+    let is_event = label::matching(labels.iter(), &outcome.events);
+    let meanings: Vec<Option<bool>> =
+        labels.iter().zip(is_event).map(|(label, event)| (event || !is_missing(label)).then_some(event)).collect();
+    flat.outcomes = Some(flat.rows.iter().map(|&row| meanings[labels.codes[row as usize] as usize]).collect());
+
+    let seen = labels.iter().zip(selection.tally(labels)).zip(meanings).filter(|((_, rows), _)| *rows > 0);
+    let mut seen: Vec<OutcomeLabel> =
+        seen.map(|((label, rows), event)| OutcomeLabel { label: words::clipped(label, 200), rows, event }).collect();
+    seen.sort_unstable_by(|one, other| (other.rows, &one.label).cmp(&(one.rows, &other.label)));
+    let named = |event| seen.iter().filter(move |entry| entry.event == Some(event)).map(|entry| &entry.label);
+    let (file, column) = (&table.file_name, words::quoted(&outcome.column));
+    if named(true).next().is_none() {
+        flat.one_sided = Some(format!(
+            "{file} has no events: column {column} never has {}. It has {}. Choose the labels that mean an event (data.outcome.events).",
+            words::quoted_list(&outcome.events, 5),
+            words::quoted_list(seen.iter().map(|entry| &entry.label), 8)
+        ));
+    } else if named(false).next().is_none() {
+        flat.one_sided = Some(format!(
+            "{file} has only events: column {column} has no other label than {}, and a blank outcome counts as unknown. Add \
+             the rows without an event, with a label of their own.",
+            words::quoted_list(named(true), 5)
+        ));
+    } else if named(false).nth(1).is_some() && !named(false).all(|label| label::flag(label) == Some(false)) {
+        report
+            .warnings
+            .push(format!("In column {column}, {} all count as no event.", words::quoted_list(named(false), 8)));
+    }
+    seen.truncate(100);
+    report.outcomes = seen;
+    Ok(())
+}

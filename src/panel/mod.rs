@@ -1,0 +1,250 @@
+//! Columns to obligors by month: scales, spells, events, and the count of what was left out.
+
+mod account;
+pub mod events;
+mod flat;
+mod history;
+pub mod label;
+mod report;
+pub mod scale;
+mod selection;
+pub mod units;
+mod values;
+
+use std::rc::Rc;
+
+pub use account::Account;
+pub use history::{Panel, State, Timeline};
+pub use report::{DataReport, FileReport};
+
+use self::{flat::Flat, scale::Scale, selection::Selection};
+use crate::{
+    error::{Result, fail},
+    study::{Riskier, Study},
+    table::{Kind, Labels, Table, date::Month},
+    words,
+};
+
+/// The data of a study, arranged in cells: the kept rows of a flat table, or a panel's obligors by period.
+pub struct Book {
+    pub measures: Vec<Measure>,
+    /// The measure that `data.rating` names.
+    pub rating: Option<usize>,
+    pub layout: Layout,
+    pub calendar: Option<Calendar>,
+    pub groups: Vec<String>,
+    obligors: Option<Obligors>,
+    pub report: DataReport,
+}
+
+pub enum Layout {
+    Flat(Flat),
+    Panel(Panel),
+}
+
+/// Periods are numbered from 0, and named by their last month.
+#[derive(Clone, Copy)]
+pub struct Calendar {
+    pub first: Month,
+    /// Months in a period.
+    pub step: u32,
+    pub periods: u32,
+}
+
+impl Calendar {
+    pub fn month(&self, period: u32) -> Month {
+        Month(self.first.0 + period * self.step)
+    }
+
+    /// The first period that ends in or after `month`.
+    pub fn period(&self, month: Month) -> u32 {
+        month.0.saturating_sub(self.first.0).div_ceil(self.step)
+    }
+
+    pub fn period_name(&self) -> &'static str {
+        match self.step {
+            1 => "month",
+            3 => "quarter",
+            6 => "half-year",
+            _ => "year",
+        }
+    }
+
+    /// A horizon in periods, or why the data cannot give it.
+    pub fn span(&self, months: u32) -> Result<u32, String> {
+        let (horizon, length) = (words::counted(months.into(), "month"), (self.periods - 1) * self.step);
+        if !months.is_multiple_of(self.step) {
+            Err(format!(
+                "The snapshots are {} months apart, so a horizon of {horizon} falls between them. Use a multiple of {}.",
+                self.step, self.step
+            ))
+        } else if months > length {
+            Err(format!(
+                "The horizon of {horizon} is longer than the data, whose last date is {} after its first. Use a shorter one.",
+                words::counted(length.into(), "month")
+            ))
+        } else {
+            Ok(months / self.step)
+        }
+    }
+}
+
+/// Obligors are numbered in the order of their ids, so that row order changes nothing.
+struct Obligors {
+    ids: Rc<Labels>,
+    codes: Vec<u32>,
+}
+
+/// A measure's value in every cell, as a rank that is higher where riskier.
+pub struct Measure {
+    pub name: String,
+    pub ranks: Vec<u32>,
+    pub meaning: Meaning,
+}
+
+#[derive(Clone)]
+pub enum Meaning {
+    Graded(Rc<Scale>),
+    Numeric { levels: Rc<[f64]>, riskier: Riskier },
+}
+
+impl Meaning {
+    pub fn scale(&self) -> Option<&Scale> {
+        match self {
+            Self::Graded(scale) => Some(scale),
+            Self::Numeric { .. } => None,
+        }
+    }
+
+    /// The number as the file has it.
+    pub fn number(&self, rank: u32) -> Option<f64> {
+        match self {
+            Self::Graded(_) => None,
+            Self::Numeric { levels, riskier: Riskier::High, .. } => Some(levels[rank as usize]),
+            Self::Numeric { levels, riskier: Riskier::Low, .. } => Some(levels[levels.len() - 1 - rank as usize]),
+        }
+    }
+
+    pub fn value(&self, rank: u32) -> Value {
+        match self {
+            Self::Graded(scale) => Value::Grade(scale.grades[rank as usize].clone()),
+            Self::Numeric { .. } => Value::Number(self.number(rank).unwrap_or_default()),
+        }
+    }
+}
+
+/// A value of a measure.
+#[derive(Clone, PartialEq, serde::Serialize, schemars::JsonSchema)]
+#[serde(untagged)]
+#[schemars(rename = "MeasureValue")]
+pub enum Value {
+    Number(f64),
+    Grade(String),
+}
+
+impl std::fmt::Display for Value {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self {
+            Self::Number(number) => formatter.write_str(&words::short(*number)),
+            Self::Grade(grade) => formatter.write_str(grade),
+        }
+    }
+}
+
+impl Book {
+    /// The columns that [`Book::build`] needs.
+    pub fn columns(study: &Study) -> Vec<(&str, Kind)> {
+        let data = &study.data;
+        let roles = [&data.id, &data.date, &data.group]
+            .into_iter()
+            .flatten()
+            .chain(data.outcome.iter().map(|outcome| &outcome.column));
+        let filters = data.filter.keys().chain(study.measures.values().flat_map(|measure| measure.filter.keys()));
+        let measures = study.measures.values().map(|measure| {
+            (measure.column.as_str(), if measure.is_graded() { Kind::Labels } else { Kind::Numbers(measure.unit) })
+        });
+        let counts = data.count.iter().map(|column| (column.as_str(), Kind::Numbers(None)));
+        roles.chain(filters).map(|column| (column.as_str(), Kind::Labels)).chain(measures).chain(counts).collect()
+    }
+
+    pub fn build(table: &Table, study: &Study) -> Result<Self> {
+        let mut report = DataReport::new(table);
+        let mut selection = Selection::new(table, &study.data, &mut report)?;
+        let rating = study.data.rating.as_ref().and_then(|name| study.measures.get_index_of(name));
+        let (layout, calendar, measures) = match rating.filter(|_| study.data.history.is_some()) {
+            Some(rating) => history::build(table, study, rating, &mut selection, &mut report)?,
+            None => flat::build(table, study, &mut selection, &mut report)?,
+        };
+        report.finish(&selection, calendar);
+        Ok(Self {
+            measures,
+            rating,
+            layout,
+            calendar,
+            groups: selection.group_names,
+            obligors: selection.obligors,
+            report,
+        })
+    }
+
+    pub fn measure(&self, name: &str) -> Result<&Measure> {
+        match self.measures.iter().find(|measure| measure.name == name) {
+            Some(measure) => Ok(measure),
+            None => fail!(
+                "There is no measure {}. The study's measures are {}.",
+                words::quoted(name),
+                words::quoted_list(self.measures.iter().map(|measure| &measure.name), 20)
+            ),
+        }
+    }
+
+    /// The measure whose grades a universe or a table by grade refers to: the rating, or else the first graded one of
+    /// `among`, or else the study's first.
+    pub fn reference<'a>(&'a self, among: &[&'a Measure]) -> Option<&'a Measure> {
+        let rating = self.rating.map(|index| &self.measures[index]);
+        rating
+            .into_iter()
+            .chain(among.iter().copied())
+            .chain(&self.measures)
+            .find(|measure| measure.meaning.scale().is_some())
+    }
+
+    pub fn panel(&self) -> Option<&Panel> {
+        match &self.layout {
+            Layout::Panel(panel) => Some(panel),
+            Layout::Flat(_) => None,
+        }
+    }
+
+    pub fn date_of(&self, period: u32) -> Option<String> {
+        self.calendar.map(|calendar| calendar.month(period).to_string())
+    }
+
+    fn obligor_of(&self, cell: u32) -> Option<u32> {
+        match &self.layout {
+            Layout::Flat(flat) => flat.obligors.as_ref().map(|obligors| obligors[cell as usize]),
+            Layout::Panel(panel) => Some(panel.obligor_of(cell)),
+        }
+    }
+
+    /// The obligor's id or, where there is none, the row of the file.
+    pub fn name_of(&self, cell: u32) -> String {
+        let id = self
+            .obligors
+            .as_ref()
+            .zip(self.obligor_of(cell))
+            .and_then(|(all, obligor)| Some(all.ids.label(*all.codes.get(obligor as usize)?)));
+        match (id, &self.layout) {
+            (None, Layout::Flat(flat)) => format!("row {}", flat.line_of(cell)),
+            _ => id.unwrap_or_default().into(),
+        }
+    }
+
+    /// Refuses a flat table whose outcome is the same in every row.
+    pub fn require_both_outcomes(&self) -> Result<()> {
+        match &self.layout {
+            Layout::Flat(Flat { one_sided: Some(message), .. }) => fail!("{message}"),
+            _ => Ok(()),
+        }
+    }
+}

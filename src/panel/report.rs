@@ -1,0 +1,153 @@
+//! What was made of the file, for every result to carry.
+
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use super::{Account, Calendar, selection::Selection};
+use crate::{
+    table::{Dialect, Shape, Table, profile::LabelCount},
+    words,
+};
+
+#[derive(Clone, Serialize, JsonSchema)]
+pub struct DataReport {
+    pub file: FileReport,
+    pub rows: Account,
+    pub obligors: Option<u64>,
+    pub first_month: Option<String>,
+    pub last_month: Option<String>,
+    /// Months from one date to the next.
+    pub period_months: Option<u32>,
+    pub measures: Vec<MeasureReport>,
+    /// Flat table: the labels of the outcome column.
+    pub outcomes: Vec<OutcomeLabel>,
+    /// How often two rows gave one obligor different values on one date.
+    pub conflict_count: u64,
+    /// The first of them.
+    pub conflicts: Vec<Conflict>,
+    #[serde(skip)]
+    pub warnings: Vec<String>,
+}
+
+/// How the file was found to be written.
+#[derive(Clone, Serialize, JsonSchema)]
+pub struct FileReport {
+    pub gzip: bool,
+    pub encoding: &'static str,
+    pub separator: char,
+    pub header_row: u64,
+    pub title_lines: u64,
+    pub blank_lines: u64,
+    pub repeated_headers: u64,
+    pub footer_lines: u64,
+}
+
+#[derive(Clone, Default, Serialize, JsonSchema)]
+pub struct MeasureReport {
+    pub name: String,
+    /// Rows with a value, a default or a withdrawal.
+    pub present: u64,
+    pub blank: u64,
+    pub outside_scale: u64,
+    /// The commonest of the labels outside the scale.
+    pub unknown_labels: Vec<LabelCount>,
+}
+
+#[derive(Clone, Serialize, JsonSchema)]
+pub struct OutcomeLabel {
+    pub label: String,
+    pub rows: u64,
+    /// Null for a missing outcome.
+    pub event: Option<bool>,
+}
+
+#[derive(Clone, Serialize, JsonSchema)]
+pub struct Conflict {
+    pub id: String,
+    pub date: String,
+    pub measure: String,
+    pub values: Vec<String>,
+    pub kept: String,
+    pub rows: Vec<u64>,
+}
+
+impl FileReport {
+    pub fn new(dialect: &Dialect, shape: &Shape) -> Self {
+        Self {
+            gzip: dialect.gzip,
+            encoding: dialect.encoding.name(),
+            separator: dialect.separator.into(),
+            header_row: dialect.header_line,
+            title_lines: shape.title_lines,
+            blank_lines: shape.blank_lines,
+            repeated_headers: shape.repeated_headers,
+            footer_lines: shape.footer.len() as u64,
+        }
+    }
+
+    /// Sentences about the lines that were not taken as data.
+    pub fn remarks(dialect: &Dialect, shape: &Shape) -> Vec<String> {
+        let mut remarks = Vec::new();
+        if shape.title_lines > 0 {
+            remarks.push(format!(
+                "Skipped {} above the column names in row {}.",
+                words::counted(shape.title_lines, "line"),
+                dialect.header_line
+            ));
+        }
+        if shape.repeated_headers > 0 {
+            remarks.push(format!(
+                "Skipped {} that repeat the column names.",
+                words::counted(shape.repeated_headers, "line")
+            ));
+        }
+        if let Some((line, _)) = shape.footer.first() {
+            remarks.push(format!(
+                "Skipped {} of totals or notes from row {line} on: {}. If that is data, turn off footer detection (read.footer: \"none\").",
+                words::counted(shape.footer.len() as u64, "line"),
+                words::quoted_list(shape.footer.iter().map(|(_, text)| text), 3)
+            ));
+        }
+        if shape.short_rows > 0 {
+            remarks.push(format!(
+                "Found {} with fewer cells than there are columns, first in row {}. The cells at the end were taken as blank.",
+                words::counted(shape.short_rows, "row"),
+                shape.first_short_line
+            ));
+        }
+        remarks
+    }
+}
+
+impl DataReport {
+    pub(super) fn new(table: &Table) -> Self {
+        Self {
+            file: FileReport::new(&table.dialect, &table.shape),
+            rows: Account::default(),
+            obligors: None,
+            first_month: None,
+            last_month: None,
+            period_months: None,
+            measures: Vec::new(),
+            outcomes: Vec::new(),
+            conflict_count: 0,
+            conflicts: Vec::new(),
+            warnings: FileReport::remarks(&table.dialect, &table.shape),
+        }
+    }
+
+    pub(super) fn finish(&mut self, selection: &Selection, calendar: Option<Calendar>) {
+        self.rows = selection.account();
+        self.obligors = selection.obligors.as_ref().map(|obligors| obligors.codes.len() as u64);
+        self.first_month = calendar.map(|calendar| calendar.first.to_string());
+        self.last_month = calendar.map(|calendar| calendar.month(calendar.periods - 1).to_string());
+        self.period_months = calendar.map(|calendar| calendar.step);
+        if let Some(first) = self.conflicts.first() {
+            self.warnings.push(format!(
+                "Found {} between rows of one obligor on one date, such as rows {}. The riskiest value was kept.",
+                words::counted(self.conflict_count, "conflict"),
+                words::list(&first.rows)
+            ));
+        }
+    }
+}

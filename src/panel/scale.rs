@@ -1,0 +1,234 @@
+//! Rating scales, and what a label means on one.
+
+use std::collections::HashMap;
+
+use super::label::plain;
+use crate::{
+    error::{Result, fail},
+    limits,
+    study::{AgencyScale, Measure},
+    table::number,
+    words,
+};
+
+const LETTERS: &str = "AAA,AA+,AA,AA-,A+,A,A-,BBB+,BBB,BBB-,BB+,BB,BB-,B+,B,B-,CCC+,CCC,CCC-,CC,C";
+const MOODYS: &str = "Aaa,Aa1,Aa2,Aa3,A1,A2,A3,Baa1,Baa2,Baa3,Ba1,Ba2,Ba3,B1,B2,B3,Caa1,Caa2,Caa3,Ca,C";
+const DEFAULTS: [&str; 5] = ["D", "SD", "RD", "DD", "DDD"];
+const WITHDRAWALS: [&str; 4] = ["NR", "WR", "WD", "WO"];
+/// The worst investment grade, under the first of these names that a scale has.
+const INVESTMENT_GRADE: [&str; 5] = ["BBB-", "BAA3", "BBB(LOW)", "BBB", "BAA"];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Reading {
+    /// The grade's index, from the best.
+    Live(u8),
+    Default,
+    Withdrawn,
+    Blank,
+    /// Outside the scale, and the study says to skip it.
+    Skipped,
+    Unknown,
+}
+
+pub struct Scale {
+    /// The live grades, best first.
+    pub grades: Vec<String>,
+    /// The worst grade that is investment grade, if that is known.
+    pub investment_grade: Option<u32>,
+    exact: HashMap<String, Reading>,
+    /// By plain spelling; `Unknown` where two labels share one.
+    loose: HashMap<String, Reading>,
+}
+
+fn agency_grades(scale: AgencyScale) -> Vec<String> {
+    let grades = if scale == AgencyScale::Moodys { MOODYS } else { LETTERS };
+    let grades =
+        if scale == AgencyScale::Dbrs { grades.replace('+', " (high)").replace('-', " (low)") } else { grades.into() };
+    grades.split(',').map(String::from).collect()
+}
+
+impl Scale {
+    pub fn new(name: &str, measure: &Measure) -> Result<Self> {
+        let name = words::quoted(name);
+        let mut grades = measure.scale.map(agency_grades).or_else(|| measure.grades.clone()).unwrap_or_default();
+        grades.iter_mut().for_each(|grade| *grade = grade.trim().into());
+        // A stated label beats a grade, as when Moody's C is to mean default; a grade beats a customary label, as D may.
+        let stated = [&measure.default, &measure.withdrawn];
+        grades.retain(|grade| !stated.into_iter().flatten().flatten().any(|label| label.trim() == grade));
+        if grades.is_empty() || grades.len() > limits::GRADES {
+            fail!(
+                "Measure {name} needs from 1 to {} grades, best first. For more, use it as a number.",
+                limits::GRADES
+            );
+        }
+        let mut scale =
+            Self { grades: grades.clone(), investment_grade: None, exact: HashMap::new(), loose: HashMap::new() };
+        let live = grades.iter().zip(0..=u8::MAX).map(|(grade, index)| (grade, Reading::Live(index)));
+        let states = stated.into_iter().zip([Reading::Default, Reading::Withdrawn]);
+        for (label, reading) in
+            live.chain(states.flat_map(|(labels, reading)| labels.iter().flatten().map(move |label| (label, reading))))
+        {
+            if label.trim().is_empty() || scale.exact.get(label.trim()).is_some_and(|&other| other != reading) {
+                fail!(
+                    "Measure {name}: the label {} is blank, or has two meanings. List each label once.",
+                    words::quoted(label)
+                );
+            }
+            scale.define(label.trim(), reading);
+        }
+        for (stated, customary, reading) in
+            [(stated[0], &DEFAULTS[..], Reading::Default), (stated[1], &WITHDRAWALS[..], Reading::Withdrawn)]
+        {
+            for label in customary.iter().filter(|_| stated.is_none()) {
+                scale.loose.entry((*label).into()).or_insert(reading);
+            }
+        }
+        for (alias, target) in &measure.aliases {
+            let reading = target.as_ref().map_or(Reading::Skipped, |target| scale.read(target));
+            if let (Some(target), Reading::Unknown | Reading::Blank) = (target, reading) {
+                fail!(
+                    "Measure {name}: {} is mapped to {}, which is not on the scale. Map it to a grade.",
+                    words::quoted(alias),
+                    words::quoted(target)
+                );
+            }
+            scale.exact.insert(alias.trim().into(), reading);
+            scale.loose.entry(plain(alias)).or_insert(reading);
+        }
+        scale.investment_grade = match &measure.investment_grade {
+            Some(label) => Some(scale.grade(label, "investment_grade")?),
+            None => INVESTMENT_GRADE
+                .iter()
+                .find_map(|label| grades.iter().position(|grade| plain(grade) == *label))
+                .map(|index| index as u32),
+        };
+        Ok(scale)
+    }
+
+    fn define(&mut self, label: &str, reading: Reading) {
+        self.exact.insert(label.into(), reading);
+        self.loose
+            .entry(plain(label))
+            .and_modify(|other| *other = if *other == reading { reading } else { Reading::Unknown })
+            .or_insert(reading);
+    }
+
+    pub fn read(&self, label: &str) -> Reading {
+        let known = self.exact.get(label).or_else(|| self.loose.get(&plain(label)));
+        let undecorated = || self.loose.get(&without_marks(&plain(label)));
+        match known {
+            Some(&reading) => reading,
+            None if number::is_missing(label) => Reading::Blank,
+            None => undecorated().copied().unwrap_or(Reading::Unknown),
+        }
+    }
+
+    /// The index of a live grade that a setting names.
+    pub fn grade(&self, label: &str, setting: &str) -> Result<u32> {
+        match self.read(label) {
+            Reading::Live(index) => Ok(index.into()),
+            _ => fail!(
+                "{setting}: {} is not a live grade. Choose one of {}.",
+                words::quoted(label),
+                words::quoted_list(&self.grades, 40)
+            ),
+        }
+    }
+}
+
+/// A plain label without the marks that agencies and data vendors add: watch, outlook, provisional, unsolicited, sector.
+fn without_marks(label: &str) -> String {
+    const SUFFIXES: [&str; 22] = [
+        "(SF)",
+        "SF",
+        "(EXP)",
+        "(PRELIM)",
+        "(P)",
+        "PI",
+        "U",
+        "E",
+        "(U)",
+        "/",
+        ",",
+        "(STABLE)",
+        "(POSITIVE)",
+        "(NEGATIVE)",
+        "(DEVELOPING)",
+        "STABLE",
+        "POSITIVE",
+        "NEGATIVE",
+        "DEVELOPING",
+        "POS",
+        "NEG",
+        "WATCH",
+    ];
+    let label = label.split('*').next().unwrap_or(label);
+    let mut label = label.strip_prefix("(P)").unwrap_or(label);
+    // Only an agency's letters carry these marks: on an internal scale, 3E may be a grade of its own.
+    let is_agency_like = |stem: &&str| stem.starts_with(['A', 'B', 'C', 'D', 'S', 'R', 'N', 'W']);
+    while let Some(stem) = SUFFIXES.iter().find_map(|suffix| label.strip_suffix(suffix)).filter(is_agency_like) {
+        label = stem;
+    }
+    let spelled_out =
+        [("(H)", "(HIGH)"), ("(L)", "(LOW)"), ("HIGH", "(HIGH)"), ("LOW", "(LOW)"), ("H", "(HIGH)"), ("L", "(LOW)")];
+    spelled_out
+        .iter()
+        .find_map(|(short, long)| Some(format!("{}{long}", label.strip_suffix(short)?)))
+        .unwrap_or_else(|| label.into())
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    fn scale(mut measure: serde_json::Value) -> Scale {
+        measure["column"] = json!("rating");
+        Scale::new("rating", &serde_json::from_value(measure).unwrap()).unwrap()
+    }
+
+    #[test]
+    fn reads_agency_spellings() {
+        for (agency, label, grade) in [
+            ("moodys", "A2 *+", "A2"),
+            ("moodys", "(P)B1", "B1"),
+            ("moodys", "BAA3", "Baa3"),
+            ("moodys", "C", "C"),
+            ("sp", "BBB- /*-", "BBB-"),
+            ("sp", "AAAu", "AAA"),
+            ("sp", "AA(sf)", "AA"),
+            ("sp", "bb –", "BB-"),
+            ("sp", "A+/Watch Neg", "A+"),
+            ("sp", "BBB/Stable", "BBB"),
+            ("fitch", "B+(EXP)", "B+"),
+            ("dbrs", "BBB(low)", "BBB (low)"),
+            ("dbrs", "AAH", "AA (high)"),
+            ("dbrs", "A (high) (sf)", "A (high)"),
+        ] {
+            let scale = scale(json!({ "scale": agency }));
+            assert_eq!(scale.grades[scale.grade(label, "test").unwrap() as usize], grade);
+            assert_eq!((scale.grades.len(), scale.investment_grade), (21, Some(9)));
+        }
+    }
+
+    #[test]
+    fn states_and_strangers() {
+        let moodys = scale(json!({ "scale": "moodys" }));
+        let readings = ["Aa", "WR", "SD", "N/A", "BBB+"].map(|label| moodys.read(label));
+        assert_eq!(
+            readings,
+            [Reading::Unknown, Reading::Withdrawn, Reading::Default, Reading::Blank, Reading::Unknown]
+        );
+        let changed = scale(json!({ "scale": "moodys", "default": ["C"], "aliases": { "Aa": "Aa2", "?!": null } }));
+        assert_eq!(
+            ["Aa", "C", "D", "?!"].map(|label| changed.read(label)),
+            [Reading::Live(2), Reading::Default, Reading::Unknown, Reading::Skipped]
+        );
+        let own = scale(json!({ "grades": ["1", "a", "A", "D"] }));
+        assert_eq!(
+            ["1.0", "a", "A", "d", "1E"].map(|label| own.read(label)),
+            [Reading::Live(0), Reading::Live(1), Reading::Live(2), Reading::Live(3), Reading::Unknown]
+        );
+    }
+}

@@ -1,0 +1,212 @@
+//! Which rows are kept, and whose and of when they are.
+
+use std::rc::Rc;
+
+use super::{Account, DataReport, Obligors, label};
+use crate::{
+    error::{Result, fail},
+    limits,
+    stats::rank::MISSING,
+    study::{Data, Filter},
+    table::{
+        Labels, Table,
+        date::{self, Date},
+    },
+    words,
+};
+
+/// What became of a row. Of the reasons that a row's measures give, the greatest stands.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub enum Fate {
+    Filtered,
+    NoId,
+    NoDate,
+    NoCount,
+    NoValue,
+    Replaced,
+    Conflicting,
+    Duplicate,
+    NotLive,
+    Used,
+}
+
+const REASONS: [(Fate, &str); 9] = [
+    (Fate::Filtered, "not kept by the filter"),
+    (Fate::NoId, "no id"),
+    (Fate::NoDate, "no date"),
+    (Fate::NoCount, "a count that is blank or zero"),
+    (Fate::NoValue, "no usable value of any measure"),
+    (Fate::Replaced, "replaced by another row of its period"),
+    (Fate::Conflicting, "in conflict with a riskier row of the same date"),
+    (Fate::Duplicate, "a duplicate of another row"),
+    (Fate::NotLive, "no live rating at the time"),
+];
+
+/// A column's meaning for each of its distinct labels.
+pub struct Lookup<T> {
+    labels: Rc<Labels>,
+    by_code: Vec<T>,
+}
+
+impl<T: Copy> Lookup<T> {
+    #[inline]
+    pub fn at(&self, row: usize) -> T {
+        self.by_code[self.labels.codes[row] as usize]
+    }
+}
+
+pub struct Selection {
+    pub fates: Vec<Fate>,
+    pub dates: Option<Lookup<Option<Date>>>,
+    pub obligor_numbers: Option<Lookup<u32>>,
+    pub(super) obligors: Option<Obligors>,
+    pub groups: Option<Lookup<u32>>,
+    pub group_names: Vec<String>,
+    /// The number of the group without a name.
+    pub blank_group: Option<u32>,
+}
+
+/// For each row, whether it passes. A value that no row has is reported, as it is likely a slip.
+pub fn passing(table: &Table, filter: &Filter, warnings: &mut Vec<String>) -> Result<Vec<bool>> {
+    let mut passes = vec![true; table.len()];
+    for (column, values) in filter {
+        let labels = table.labels(column)?;
+        let matches = label::matching(labels.iter(), values);
+        if !matches.contains(&true) {
+            fail!(
+                "{}: the filter keeps no row, because column {} never has {}. It has {}.",
+                table.file_name,
+                words::quoted(column),
+                words::quoted_list(values, 5),
+                words::quoted_list(labels.iter(), 12)
+            );
+        }
+        let is_absent = |value: &&String| !label::matching(labels.iter(), std::slice::from_ref(value)).contains(&true);
+        let absent: Vec<&String> = values.iter().take(50).filter(is_absent).collect();
+        if !absent.is_empty() {
+            warnings.push(format!(
+                "The filter asks for {} in column {}, which no row has.",
+                words::quoted_list(absent, 5),
+                words::quoted(column)
+            ));
+        }
+        passes.iter_mut().zip(&labels.codes).for_each(|(passes, &code)| *passes &= matches[code as usize]);
+    }
+    Ok(passes)
+}
+
+impl Selection {
+    pub fn new(table: &Table, data: &Data, report: &mut DataReport) -> Result<Self> {
+        let passes = passing(table, &data.filter, &mut report.warnings)?;
+        let mut selection = Self {
+            fates: passes.iter().map(|&passes| if passes { Fate::Used } else { Fate::Filtered }).collect(),
+            dates: None,
+            obligor_numbers: None,
+            obligors: None,
+            groups: None,
+            group_names: vec!["all".into()],
+            blank_group: None,
+        };
+        if let Some(column) = &data.id {
+            let ids = table.labels(column)?;
+            // Only a blank is no id: NA may be a country. On a flat table a row is of use without one.
+            if let Some(blank) = ids.iter().position(str::is_empty).filter(|_| data.history.is_some()) {
+                selection.leave_out(Fate::NoId, |row| ids.codes[row] as usize == blank);
+            }
+        }
+        if let Some(column) = &data.date {
+            let by_code = date::read_column(table, column, |row| selection.is_kept(row))?;
+            let dates = Lookup { labels: table.labels(column)?.clone(), by_code };
+            selection.leave_out(Fate::NoDate, |row| dates.at(row).is_none());
+            selection.dates = Some(dates);
+        }
+        selection.require_rows(table)?;
+        if let Some(column) = &data.id {
+            let ids = table.labels(column)?;
+            let mut codes = selection.codes_in_use(ids);
+            codes.retain(|&code| !ids.label(code).is_empty());
+            codes.sort_unstable_by_key(|&code| ids.label(code));
+            selection.obligor_numbers = Some(numbered(ids, &codes));
+            selection.obligors = Some(Obligors { ids: ids.clone(), codes });
+        }
+        if let Some(column) = &data.group {
+            selection.read_groups(table, column)?;
+        }
+        Ok(selection)
+    }
+
+    #[inline]
+    pub fn is_kept(&self, row: usize) -> bool {
+        self.fates[row] == Fate::Used
+    }
+
+    pub fn kept_rows(&self) -> Vec<u32> {
+        (0..self.fates.len() as u32).filter(|&row| self.is_kept(row as usize)).collect()
+    }
+
+    pub fn leave_out(&mut self, fate: Fate, applies: impl Fn(usize) -> bool) {
+        self.fates
+            .iter_mut()
+            .enumerate()
+            .filter(|(row, old)| **old == Fate::Used && applies(*row))
+            .for_each(|(_, old)| *old = fate);
+    }
+
+    pub fn require_rows(&self, table: &Table) -> Result<()> {
+        if !self.fates.contains(&Fate::Used) {
+            fail!(
+                "{}: no row is left to analyse ({}). Check the filter and the roles of the columns.",
+                table.file_name,
+                self.account().losses()
+            );
+        }
+        Ok(())
+    }
+
+    /// How many kept rows have each label.
+    pub fn tally(&self, labels: &Labels) -> Vec<u64> {
+        let mut counts = vec![0; labels.distinct()];
+        labels.codes.iter().enumerate().for_each(|(row, &code)| counts[code as usize] += u64::from(self.is_kept(row)));
+        counts
+    }
+
+    fn codes_in_use(&self, labels: &Labels) -> Vec<u32> {
+        (0..).zip(self.tally(labels)).filter(|&(_, count)| count > 0).map(|(code, _)| code).collect()
+    }
+
+    fn read_groups(&mut self, table: &Table, column: &str) -> Result<()> {
+        let labels = table.labels(column)?;
+        let mut codes = self.codes_in_use(labels);
+        if codes.len() > limits::GROUPS {
+            fail!(
+                "{}: column {} has {} different values, more than the limit of {} groups. Choose a coarser column.",
+                table.file_name,
+                words::quoted(column),
+                words::count(codes.len() as u64),
+                words::count(limits::GROUPS as u64)
+            );
+        }
+        codes.sort_by_cached_key(|&code| (label::natural(labels.label(code)), labels.label(code)));
+        self.blank_group = codes.iter().position(|&code| labels.label(code).is_empty()).map(|number| number as u32);
+        self.group_names = codes
+            .iter()
+            .map(|&code| Some(labels.label(code)).filter(|name| !name.is_empty()).unwrap_or("(blank)").into())
+            .collect();
+        self.groups = Some(numbered(labels, &codes));
+        Ok(())
+    }
+
+    pub fn account(&self) -> Account {
+        let mut counts = [0; Fate::Used as usize + 1];
+        self.fates.iter().for_each(|&fate| counts[fate as usize] += 1);
+        let mut account = Account::new("row", self.fates.len() as u64);
+        REASONS.iter().for_each(|&(fate, reason)| account.leave_out(reason, counts[fate as usize]));
+        account
+    }
+}
+
+fn numbered(labels: &Rc<Labels>, codes: &[u32]) -> Lookup<u32> {
+    let mut by_code = vec![MISSING; labels.distinct()];
+    (0..).zip(codes).for_each(|(number, &code)| by_code[code as usize] = number);
+    Lookup { labels: labels.clone(), by_code }
+}

@@ -1,0 +1,159 @@
+//! A measure's value in each row of the file.
+
+use std::rc::Rc;
+
+use super::{
+    DataReport, Meaning,
+    report::MeasureReport,
+    scale::{Reading, Scale},
+    selection::{self, Selection},
+};
+use crate::{
+    error::{Error, Result, fail},
+    stats::rank::MISSING,
+    study::{self, Riskier},
+    table::{NOT_A_NUMBER, Table, profile::LabelCount},
+    words,
+};
+
+pub const DEFAULT: u32 = MISSING - 1;
+pub const WITHDRAWN: u32 = MISSING - 2;
+
+/// More labels outside the scale than this, and it is probably the wrong scale.
+const MOST_UNKNOWN: f64 = 0.2;
+
+pub fn is_live(value: u32) -> bool {
+    value < WITHDRAWN
+}
+
+/// For each row a rank that is higher where riskier, or [`DEFAULT`], [`WITHDRAWN`] or [`MISSING`].
+pub fn read(
+    table: &Table,
+    name: &str,
+    measure: &study::Measure,
+    selection: &Selection,
+    report: &mut DataReport,
+) -> Result<(Vec<u32>, Meaning)> {
+    let mut applies = selection::passing(table, &measure.filter, &mut report.warnings)?;
+    applies.iter_mut().enumerate().for_each(|(row, applies)| *applies &= selection.is_kept(row));
+    let mut summary = MeasureReport { name: name.into(), ..MeasureReport::default() };
+    let (mut values, meaning) = match measure.riskier {
+        Some(riskier) => numbers(table, name, measure, riskier, &applies)?,
+        None => grades(table, measure, &applies, &mut summary)?,
+    };
+    values.iter_mut().zip(&applies).filter(|(_, applies)| !**applies).for_each(|(value, _)| *value = MISSING);
+    summary.present = values.iter().filter(|&&value| value != MISSING).count() as u64;
+    summary.blank = applies.iter().filter(|&&applies| applies).count() as u64 - summary.present - summary.outside_scale;
+    if summary.outside_scale > 0 {
+        report.warnings.push(format!(
+            "Skipped {} of {} outside its scale: {}.",
+            words::counted(summary.outside_scale, "label"),
+            words::quoted(name),
+            listed(&summary.unknown_labels)
+        ));
+    }
+    report.measures.push(summary);
+    Ok((values, meaning))
+}
+
+fn listed(labels: &[LabelCount]) -> String {
+    let shown =
+        labels.iter().take(8).map(|entry| format!("{} ({})", words::quoted(&entry.label), words::count(entry.count)));
+    words::list(shown.chain((labels.len() > 8).then(|| "others".into())))
+}
+
+/// A column's ranks, refusing any cell that is not a number in a row that applies.
+pub fn checked_numbers(
+    table: &Table,
+    column: &str,
+    unit: Option<study::Unit>,
+    applies: impl Fn(usize) -> bool,
+) -> Result<Rc<crate::table::Numbers>> {
+    let numbers = table.numbers(column, unit)?;
+    let mut faulty = numbers.ranks.iter().enumerate().filter(|&(row, &rank)| rank == NOT_A_NUMBER && applies(row));
+    if let Some((row, _)) = faulty.next() {
+        let others = match faulty.count() {
+            0 => String::new(),
+            more => format!(" The column has {} like it.", words::counted(more as u64, "more cell")),
+        };
+        fail!("{}: {}{others}", table.place(row, column), numbers.fault(row));
+    }
+    Ok(numbers.clone())
+}
+
+fn numbers(
+    table: &Table,
+    name: &str,
+    measure: &study::Measure,
+    riskier: Riskier,
+    applies: &[bool],
+) -> Result<(Vec<u32>, Meaning)> {
+    let numbers = checked_numbers(table, &measure.column, measure.unit, |row| applies[row])?;
+    if let Some(row) = numbers.mixed_marks.filter(|_| measure.unit.is_none()) {
+        let message = format!(
+            "{}: the cell has % or bp, but other cells of the column are bare numbers. Say whether those are fractions or \
+             percentages (the measure's unit: \"fraction\" or \"percent\").",
+            table.place(row, &measure.column)
+        );
+        let answers = [("fraction", "Fractions: 0.05 is 5%"), ("percent", "Percentages: 5 is 5%")];
+        return Err(Error::new(message).asking(&["measures", name, "unit"], &answers));
+    }
+    let top = numbers.levels.len() as u32;
+    let orient = |&rank: &u32| match riskier {
+        _ if rank >= top => MISSING,
+        Riskier::High => rank,
+        Riskier::Low => top - 1 - rank,
+    };
+    Ok((numbers.ranks.iter().map(orient).collect(), Meaning::Numeric { levels: numbers.levels.clone(), riskier }))
+}
+
+fn grades(
+    table: &Table,
+    measure: &study::Measure,
+    applies: &[bool],
+    summary: &mut MeasureReport,
+) -> Result<(Vec<u32>, Meaning)> {
+    let scale = Scale::new(&summary.name, measure)?;
+    let labels = table.labels(&measure.column)?;
+    let is_stated_missing = |label: &str| table.settings().missing.iter().any(|marker| marker == label);
+    let readings: Vec<Reading> =
+        labels.iter().map(|label| if is_stated_missing(label) { Reading::Blank } else { scale.read(label) }).collect();
+    let mut counts = vec![0u64; labels.distinct()];
+    labels.codes.iter().zip(applies).for_each(|(&code, &applies)| counts[code as usize] += u64::from(applies));
+    let total = |test: fn(Reading) -> bool| {
+        counts.iter().zip(&readings).filter(|pair| test(*pair.1)).map(|pair| pair.0).sum::<u64>()
+    };
+
+    let is_outside = |reading| matches!(reading, Reading::Unknown | Reading::Skipped);
+    let outside = labels
+        .iter()
+        .zip(counts.iter().zip(&readings))
+        .filter(|&(_, (&count, &reading))| count > 0 && is_outside(reading));
+    summary.unknown_labels =
+        outside.map(|(label, (&count, _))| LabelCount { label: words::clipped(label, 200), count }).collect();
+    summary.unknown_labels.sort_unstable_by(|one, other| (other.count, &one.label).cmp(&(one.count, &other.label)));
+    summary.unknown_labels.truncate(100);
+    summary.outside_scale = total(is_outside);
+    let (unknown, filled) = (total(|reading| reading == Reading::Unknown), total(|reading| reading != Reading::Blank));
+    let first_unknown =
+        || (0..table.len()).find(|&row| applies[row] && readings[labels.codes[row] as usize] == Reading::Unknown);
+    if let Some(row) = (unknown as f64 > MOST_UNKNOWN * filled as f64).then(first_unknown).flatten() {
+        fail!(
+            "{}: {} is not on the scale of {}, and neither are {} of the column's labels: {}. Choose another scale, list \
+             your own grades, or map these labels (aliases).",
+            table.place(row, &measure.column),
+            words::quoted(labels.at(row)),
+            words::quoted(&summary.name),
+            words::percent(unknown as f64 / filled as f64),
+            listed(&summary.unknown_labels)
+        );
+    }
+    let value = |reading: &Reading| match *reading {
+        Reading::Live(grade) => grade.into(),
+        Reading::Default => DEFAULT,
+        Reading::Withdrawn => WITHDRAWN,
+        _ => MISSING,
+    };
+    let by_code: Vec<u32> = readings.iter().map(value).collect();
+    Ok((crate::stats::pick(&by_code, &labels.codes), Meaning::Graded(Rc::new(scale))))
+}

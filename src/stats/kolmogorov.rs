@@ -1,0 +1,134 @@
+//! The finite-sample distributions of the Kolmogorov–Smirnov statistics.
+//!
+//! Written here because the one-sided p-value in `statrs` 0.19.1 is wrong beyond a thousand observations.
+
+use libm::{exp, log};
+
+use super::distribution::ln_binomial_mass;
+
+/// Up to this size the middle of the distribution is exact; beyond it the error is under 10⁻⁵.
+const LARGEST_EXACT: u64 = 2500;
+
+/// P(D ≥ d) for the two-sided distance of `n` observations from a continuous distribution.
+pub fn two_sided_tail(n: u64, d: f64) -> f64 {
+    let size = n as f64;
+    if size * d <= 0.5 || d >= 1.0 {
+        return if d >= 1.0 { 0.0 } else { 1.0 };
+    }
+    // Out here both sides are crossed together with a relative chance under e⁻²⁴.
+    let tail = if d >= 0.5 || size * d * d >= 4.0 {
+        2.0 * one_sided_tail(n, d)
+    } else if n <= LARGEST_EXACT {
+        1.0 - durbin_cdf(n, d)
+    } else {
+        large_sample_tail(n, d)
+    };
+    tail.clamp(0.0, 1.0)
+}
+
+/// Birnbaum and Tingey's sum, written as binomial probabilities so that nothing overflows.
+fn one_sided_tail(n: u64, d: f64) -> f64 {
+    let size = n as f64;
+    let last = (size * (1.0 - d)) as u64;
+    // The terms vary smoothly, so for a huge sample evenly spaced ones stand for their neighbours.
+    let stride = 1 + last / 1_000_000;
+    let term = |index: u64| {
+        let chance = d + index as f64 / size;
+        if chance >= 1.0 { 0.0 } else { exp(ln_binomial_mass(index as f64, size, chance) + log(d / chance)) }
+    };
+    (0..=last / stride).map(|step| term(step * stride)).sum::<f64>() * stride as f64
+}
+
+/// The limiting series, at an argument corrected for the sample's size.
+fn large_sample_tail(n: u64, d: f64) -> f64 {
+    let size = n as f64;
+    let z = size.sqrt() * d;
+    let corrected = z + 1.0 / (6.0 * size.sqrt()) + (z - 1.0) / (4.0 * size);
+    if corrected < 0.15 {
+        return 1.0;
+    }
+    let term = |order: u32| 2.0 * exp(-2.0 * (f64::from(order) * corrected).powi(2));
+    let both_sides: f64 = (1..30).map(|pair| term(2 * pair) - term(2 * pair + 1)).sum();
+    (if z > 1.0 { 2.0 * one_sided_tail(n, d) } else { term(1) }) - both_sides
+}
+
+/// P(D < d) from Durbin's matrix, applied `n` times to a vector.
+fn durbin_cdf(n: u64, d: f64) -> f64 {
+    /// Entries beyond this distance from the diagonal are under 1/25!.
+    const BAND: usize = 25;
+    let middle = (n as f64 * d).ceil() as usize;
+    let (size, excess) = (2 * middle - 1, middle as f64 - n as f64 * d);
+    let entry = |row: usize, column: usize| {
+        let steps = (row + 1 - column) as i32;
+        let edges = f64::from(u8::from(column == 0) + u8::from(row == size - 1));
+        let corner = if edges == 2.0 { (2.0 * excess - 1.0).max(0.0).powi(steps) } else { 0.0 };
+        (1.0 - edges * excess.powi(steps) + corner) / (1..=steps).map(f64::from).product::<f64>()
+    };
+    let first_column = |row: usize| row.saturating_sub(BAND);
+    let rows: Vec<Vec<f64>> = (0..size)
+        .map(|row| (first_column(row)..size.min(row + 2)).map(|column| entry(row, column)).collect())
+        .collect();
+    let mut vector = vec![0.0; size];
+    vector[middle - 1] = 1.0;
+    let mut ln_scale = 0.0;
+    for step in 1..=n {
+        let times_row = |(row, entries): (usize, &Vec<f64>)| {
+            entries.iter().zip(&vector[first_column(row)..]).map(|(a, b)| a * b).sum()
+        };
+        vector = rows.iter().enumerate().map(times_row).collect();
+        let scale = vector[middle - 1];
+        vector.iter_mut().for_each(|value| *value /= scale);
+        ln_scale += log(scale * step as f64 / n as f64);
+    }
+    exp(ln_scale)
+}
+
+/// P(D ≥ gap / n) for two independent samples of `n` each without ties: Gnedenko and Korolyuk's exact sum.
+pub fn equal_samples_tail(n: u64, gap: u64) -> f64 {
+    if gap <= 1 {
+        return 1.0;
+    }
+    let mass = |hits: u64| ln_binomial_mass(hits as f64, 2.0 * n as f64, 0.5);
+    let terms = (1..=n / gap).map(|order| exp(mass(n - order * gap) - mass(n))).take_while(|&term| term > 0.0);
+    (2.0 * terms.zip([1.0, -1.0].into_iter().cycle()).map(|(term, sign)| sign * term).sum::<f64>()).clamp(0.0, 1.0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::assert_near;
+
+    #[test]
+    fn reproduces_millers_table() {
+        for (n, d, p) in [(66, 0.2280, 0.001694), (71, 0.1775, 0.019888), (54, 0.1236, 0.352255)] {
+            assert!((two_sided_tail(n, d) - p).abs() < 5e-7);
+        }
+    }
+
+    #[test]
+    fn matches_scipy() {
+        for (n, d, p) in [
+            (1, 0.7, 0.6000000000000001),
+            (2, 0.3, 0.98),
+            (5, 0.45, 0.19399374999999963),
+            (12, 0.6, 0.00011635930561193362),
+            (140, 0.05, 0.8576480297656114),
+            (1100, 0.04, 0.05760796509738331),
+            (5000, 0.02, 0.03613941395325637),
+            (20000, 0.08, 8.729892588236341e-112),
+            (30000000, 0.0004, 0.00013542135555396975),
+        ] {
+            assert_near(two_sided_tail(n, d), p, 1e-5);
+        }
+        assert_near(equal_samples_tail(40, 11), 0.09707484379785862, 1e-12);
+    }
+
+    #[test]
+    fn the_approximations_meet_the_exact_matrix() {
+        let n = LARGEST_EXACT + 1;
+        for z in [0.2, 0.4, 0.6, 0.8, 0.99, 1.01, 1.4, 1.99, 2.01] {
+            let d = z / (n as f64).sqrt();
+            assert_near(two_sided_tail(n, d), 1.0 - durbin_cdf(n, d), 2e-5);
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! Seeded randomness. Each replicate has its own generator, so that results do not depend on who draws it.
+
+use rand::{Rng, RngExt, SeedableRng};
+use rand_distr::{Binomial, Distribution, StandardNormal};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use super::distribution::ln_binomial_mass;
+
+pub struct Random(Xoshiro256PlusPlus);
+
+impl Random {
+    pub fn new(seed: u64, stream: u64) -> Self {
+        let mixed = Xoshiro256PlusPlus::seed_from_u64(seed).next_u64();
+        Self(Xoshiro256PlusPlus::seed_from_u64(mixed ^ stream.wrapping_mul(0xd134_2543_de82_ef95)))
+    }
+
+    /// Uniform on `0..bound`, by Lemire's multiplication; the bias is under 2⁻³².
+    #[inline]
+    pub fn below(&mut self, bound: usize) -> usize {
+        let (bits, bound) = (self.0.next_u64(), bound as u64);
+        (((bits >> 32) * bound + (((bits & 0xffff_ffff) * bound) >> 32)) >> 32) as usize
+    }
+
+    /// Uniform on [0, 1).
+    #[inline]
+    pub fn uniform(&mut self) -> f64 {
+        self.0.random()
+    }
+
+    pub fn normal(&mut self) -> f64 {
+        StandardNormal.sample(&mut self.0)
+    }
+
+    pub fn binomial(&mut self, trials: u64, chance: f64) -> u64 {
+        if chance == 0.5 && trials <= 64 {
+            return self.0.next_u64().checked_shr(64 - trials as u32).map_or(0, |bits| bits.count_ones().into());
+        }
+        Binomial::new(trials, chance.clamp(0.0, 1.0)).map_or(0, |binomial| binomial.sample(&mut self.0))
+    }
+
+    /// Moves a uniform sample of `count` items, without replacement, to the front, and returns it.
+    #[inline]
+    pub fn sample<'a, T>(&mut self, items: &'a mut [T], count: usize) -> &'a [T] {
+        for index in 0..count {
+            items.swap(index, index + self.below(items.len() - index));
+        }
+        &items[..count]
+    }
+
+    /// How many of `draws`, taken without replacement from `total`, fall among the `marked`.
+    ///
+    /// Inversion outwards from the mode. The sampler in `rand_distr` takes time in proportion to `total` to set up.
+    pub fn hypergeometric(&mut self, total: u64, marked: u64, draws: u64) -> u64 {
+        let (least, most) = (draws.saturating_sub(total - marked), draws.min(marked));
+        if least == most {
+            return least;
+        }
+        let (all, some, drawn) = (total as f64, marked as f64, draws as f64);
+        let mode = (((drawn + 1.0) * (some + 1.0) / (all + 2.0)) as u64).clamp(least, most);
+        let mass = |hits, trials| ln_binomial_mass(hits, trials, drawn / all);
+        let at_mode = libm::exp(mass(mode as f64, some) + mass((draws - mode) as f64, all - some) - mass(drawn, all));
+        let step_up = |hits: f64| (some - hits) * (drawn - hits) / ((hits + 1.0) * (all - some - drawn + hits + 1.0));
+        let mut left = self.uniform() - at_mode;
+        let (mut low, mut high, mut at_low, mut at_high) = (mode, mode, at_mode, at_mode);
+        // Rounding can leave a sliver of probability beyond both tails; it goes to the mode.
+        while left >= 0.0 && ((low > least && at_low > 1e-18) || (high < most && at_high > 1e-18)) {
+            if high < most {
+                at_high *= step_up(high as f64);
+                high += 1;
+                left -= at_high;
+                if left < 0.0 {
+                    return high;
+                }
+            }
+            if low > least {
+                low -= 1;
+                at_low /= step_up(low as f64);
+                left -= at_low;
+                if left < 0.0 {
+                    return low;
+                }
+            }
+        }
+        mode
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn hypergeometric_draws_match_drawing_one_by_one() {
+        let mut random = Random::new(1, 0);
+        for (total, marked, draws) in [(12, 5, 9), (40, 3, 2), (300, 120, 80)] {
+            let mut items: Vec<u64> = (0..total).collect();
+            let mut excess = vec![0i64; draws as usize + 1];
+            for _ in 0..40_000 {
+                excess[random.hypergeometric(total, marked, draws) as usize] += 1;
+                excess[random.sample(&mut items, draws as usize).iter().filter(|&&item| item < marked).count()] -= 1;
+            }
+            // A difference of two counts has a standard deviation of at most 141.
+            assert!(excess.iter().all(|difference| difference.abs() < 500), "{excess:?}");
+        }
+    }
+
+    #[test]
+    fn hypergeometric_draws_from_billions() {
+        let mut random = Random::new(2, 0);
+        let draws: Vec<f64> =
+            (0..2000).map(|_| random.hypergeometric(8_000_000_000, 2_000_000_000, 1_000_000) as f64).collect();
+        let (mean, deviation) = crate::stats::summary::mean_and_deviation(&draws);
+        assert!((mean - 250_000.0).abs() < 40.0 && (deviation / 433.0 - 1.0).abs() < 0.06, "{mean} {deviation}");
+    }
+}

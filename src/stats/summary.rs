@@ -1,0 +1,64 @@
+//! Plain summaries of a list of numbers.
+
+/// The mean and the unbiased standard deviation.
+pub fn mean_and_deviation(values: &[f64]) -> (f64, f64) {
+    let mean = values.iter().sum::<f64>() / values.len() as f64;
+    let squares: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
+    (mean, (squares / (values.len() as f64 - 1.0)).sqrt())
+}
+
+/// The quantile of ascending values, by linear interpolation.
+pub fn quantile(sorted: &[f64], share: f64) -> f64 {
+    let position = share * (sorted.len() - 1) as f64;
+    let (below, above) = (sorted[position.floor() as usize], sorted[position.ceil() as usize]);
+    below + (above - below) * position.fract()
+}
+
+pub fn sorted(values: impl IntoIterator<Item = f64>) -> Vec<f64> {
+    let mut values: Vec<f64> = values.into_iter().collect();
+    values.sort_unstable_by(f64::total_cmp);
+    values
+}
+
+/// How p-values are raised for having been several.
+#[derive(Clone, Copy)]
+pub enum Adjustment {
+    /// Holm: bounds the chance of any false alarm.
+    Holm,
+    /// Benjamini and Hochberg: bounds the expected share of false alarms among the findings.
+    FalseDiscovery,
+}
+
+/// Tests that gave no p-value do not count.
+pub fn adjust(p_values: &[Option<f64>], adjustment: Adjustment) -> Vec<Option<f64>> {
+    let ascending = sorted(p_values.iter().flatten().copied());
+    let tests = ascending.len() as f64;
+    let ranked = || ascending.iter().enumerate().map(|(before, &p)| (before as f64, p));
+    let adjusted = |own: f64| match adjustment {
+        Adjustment::Holm => {
+            ranked().filter(|&(_, p)| p <= own).map(|(before, p)| p * (tests - before)).fold(0.0, f64::max)
+        }
+        Adjustment::FalseDiscovery => {
+            ranked().filter(|&(_, p)| p >= own).map(|(before, p)| p * tests / (before + 1.0)).fold(1.0, f64::min)
+        }
+    };
+    p_values.iter().map(|p| p.map(|p| adjusted(p).min(1.0))).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn adjusts_p_values() {
+        let p_values = [Some(0.25), None, Some(0.03125), Some(0.1875), Some(0.5)];
+        assert_eq!(adjust(&p_values, Adjustment::Holm), [Some(0.5625), None, Some(0.125), Some(0.5625), Some(0.5625)]);
+        let third = Some(1.0 / 3.0);
+        assert_eq!(adjust(&p_values, Adjustment::FalseDiscovery), [third, None, Some(0.125), third, Some(0.5)]);
+    }
+
+    #[test]
+    fn interpolates_quantiles() {
+        assert_eq!([0.0, 0.25, 1.0].map(|share| quantile(&[1.0, 2.0, 10.0], share)), [1.0, 1.5, 10.0]);
+    }
+}

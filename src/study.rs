@@ -1,0 +1,278 @@
+//! The study file: every setting of a run, and never a row of data.
+
+use indexmap::IndexMap;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use crate::{
+    analysis::Analysis,
+    error::{Error, Result, fail},
+    words,
+};
+
+pub const VERSION: u64 = 1;
+/// Seeds stay exact in JavaScript.
+pub const LARGEST_SEED: u64 = (1 << 53) - 1;
+
+/// Columns, each with the values of the rows to keep.
+pub type Filter = IndexMap<String, Vec<String>>;
+
+/// The settings of a run.
+#[derive(Clone, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Study {
+    /// The version of this format: 1.
+    pub version: u64,
+    /// Drawn and reported if absent.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub seed: Option<u64>,
+    #[serde(default)]
+    pub read: ReadSettings,
+    pub data: Data,
+    #[serde(default)]
+    pub measures: IndexMap<String, Measure>,
+    pub analyses: Vec<Analysis>,
+}
+
+/// Overrides for what is otherwise detected.
+#[derive(Clone, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct ReadSettings {
+    pub gzip: Option<bool>,
+    /// A label such as `utf-8`, `utf-16le` or `windows-1252`.
+    pub encoding: Option<String>,
+    pub separator: Option<char>,
+    /// The line that holds the column names, from 1.
+    pub header_row: Option<u32>,
+    pub footer: Option<Footer>,
+    pub decimal: Option<Decimal>,
+    pub date_order: Option<DateOrder>,
+    /// More cells to take as missing, such as `-999`.
+    pub missing: Vec<String>,
+}
+
+#[derive(Clone, Copy, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Footer {
+    Detect,
+    None,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Decimal {
+    Point,
+    Comma,
+}
+
+#[derive(Clone, Copy, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+#[expect(clippy::enum_variant_names, reason = "these are the words of the study file")]
+pub enum DateOrder {
+    DayFirst,
+    MonthFirst,
+    YearFirst,
+}
+
+/// What the rows mean.
+#[derive(Clone, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Data {
+    /// Flat table: what happened to each row.
+    pub outcome: Option<Outcome>,
+    /// Panel: what a row says about the months that follow it.
+    pub history: Option<History>,
+    /// The column that names the obligor.
+    pub id: Option<String>,
+    pub date: Option<String>,
+    /// The graded measure that defines events and universes.
+    pub rating: Option<String>,
+    /// How far apart snapshots are. Detected if absent.
+    pub period: Option<Period>,
+    /// The column that splits obligors into groups.
+    pub group: Option<String>,
+    /// Flat table: the column that says how many obligors a row stands for.
+    pub count: Option<String>,
+    #[serde(rename = "where")]
+    pub filter: Filter,
+}
+
+#[derive(Clone, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Outcome {
+    pub column: String,
+    /// The labels that mean an event.
+    pub events: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum History {
+    Snapshots,
+    Actions,
+}
+
+#[derive(Clone, Copy, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Period {
+    Month = 1,
+    Quarter = 3,
+    HalfYear = 6,
+    Year = 12,
+}
+
+/// A number, with `riskier`; or a grade, with `scale` or `grades`.
+#[derive(Clone, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Measure {
+    pub column: String,
+    pub riskier: Option<Riskier>,
+    /// Marks the measure as a probability of default.
+    pub unit: Option<Unit>,
+    pub scale: Option<AgencyScale>,
+    /// Best first.
+    pub grades: Option<Vec<String>>,
+    /// Replaces the labels that mean default.
+    pub default: Option<Vec<String>>,
+    /// Replaces the labels that mean withdrawn.
+    pub withdrawn: Option<Vec<String>>,
+    /// What labels outside the scale stand for; null to skip one knowingly.
+    #[serde(default)]
+    pub aliases: IndexMap<String, Option<String>>,
+    /// The worst grade that is investment grade.
+    pub investment_grade: Option<String>,
+    #[serde(default, rename = "where")]
+    pub filter: Filter,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Riskier {
+    High,
+    Low,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Unit {
+    Fraction,
+    Percent,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum AgencyScale {
+    Sp,
+    Moodys,
+    Fitch,
+    Dbrs,
+}
+
+/// Reads settings from JSON. An error starts with the path of the key at fault.
+pub fn from_json<T: serde::de::DeserializeOwned>(value: Value) -> Result<T, String> {
+    serde_path_to_error::deserialize(value).map_err(|error| match error.path().iter().len() {
+        0 => error.into_inner().to_string(),
+        _ => error.to_string(),
+    })
+}
+
+impl Study {
+    pub fn parse(text: &str) -> Result<Self> {
+        let value: Value = serde_json::from_str(text.trim_start_matches('\u{feff}'))
+            .map_err(|error| Error::new(format!("The study is not valid JSON: {error}.")))?;
+        if !value.is_object() {
+            fail!("The study must be a JSON object with version, data, measures and analyses.");
+        }
+        // Checked first, because a later version would otherwise be reported as unknown keys.
+        if let Some(version) = value.get("version").filter(|version| version.as_u64() != Some(VERSION)) {
+            fail!(
+                "The study has version {version}, and this release reads version {VERSION}. Use the release that saved it, or a later one."
+            );
+        }
+        let study: Self = from_json(value).map_err(|cause| Error::new(format!("The study is not valid: {cause}.")))?;
+        study.check()?;
+        Ok(study)
+    }
+
+    fn check(&self) -> Result<()> {
+        if self.seed.is_some_and(|seed| seed > LARGEST_SEED) {
+            fail!("seed must be a whole number from 0 to {LARGEST_SEED}.");
+        }
+        self.read.check()?;
+        self.measures.iter().try_for_each(|(name, measure)| measure.check(name))?;
+        let data = &self.data;
+        if let Some(rating) = &data.rating {
+            match self.measures.get(rating) {
+                Some(measure) if measure.is_graded() => {}
+                _ => fail!(
+                    "data.rating: {} is not a graded measure. Name a measure that has a scale or grades.",
+                    words::quoted(rating)
+                ),
+            }
+        }
+        if data.history.is_some() {
+            let needed = [("id", &data.id), ("date", &data.date), ("rating", &data.rating)];
+            if let Some((key, _)) = needed.iter().find(|(_, setting)| setting.is_none()) {
+                fail!("A panel needs data.{key}. With data.history, give data.id, data.date and data.rating.");
+            }
+            if data.outcome.is_some() {
+                fail!("Give data.outcome (a flat table) or data.history (a panel), not both.");
+            }
+        }
+        if data.count.is_some() && data.id.is_some() {
+            fail!(
+                "A row cannot stand both for one obligor (data.id) and for many (data.count). Remove one of the two."
+            );
+        }
+        if data.period.is_some() && data.history != Some(History::Snapshots) {
+            fail!("data.period applies to snapshots only. Remove it, or set data.history to \"snapshots\".");
+        }
+        if data.outcome.as_ref().is_some_and(|outcome| outcome.events.is_empty()) {
+            fail!("No label of the outcome counts as an event. Choose at least one (data.outcome.events).");
+        }
+        Ok(())
+    }
+}
+
+impl ReadSettings {
+    pub fn check(&self) -> Result<()> {
+        if self.separator.is_some_and(|separator| !separator.is_ascii() || "\"\r\n".contains(separator)) {
+            fail!("read.separator must be one ASCII character, and not a quote mark or a line end.");
+        }
+        Ok(())
+    }
+}
+
+impl Measure {
+    pub fn is_graded(&self) -> bool {
+        self.riskier.is_none()
+    }
+
+    fn check(&self, name: &str) -> Result<()> {
+        let name = words::quoted(name);
+        if [self.riskier.is_some(), self.scale.is_some(), self.grades.is_some()]
+            .iter()
+            .filter(|&&is_set| is_set)
+            .count()
+            != 1
+        {
+            fail!(
+                "Measure {name} needs exactly one of riskier (\"high\" or \"low\") for a number, or scale or grades for a rating."
+            );
+        }
+        let has_grade_keys = self.default.is_some()
+            || self.withdrawn.is_some()
+            || self.investment_grade.is_some()
+            || !self.aliases.is_empty();
+        if !self.is_graded() && has_grade_keys {
+            fail!(
+                "Measure {name} is a number, so default, withdrawn, aliases and investment_grade do not apply. Remove them."
+            );
+        }
+        if self.is_graded() && self.unit.is_some() {
+            fail!("Measure {name} is a rating, so unit does not apply. Remove it.");
+        }
+        Ok(())
+    }
+}

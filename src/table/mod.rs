@@ -1,0 +1,203 @@
+//! Bytes to typed columns: encoding, dialect, numbers and dates. Streams, and keeps only the columns in use.
+
+mod columns;
+pub mod date;
+mod dialect;
+mod header;
+pub mod number;
+pub mod profile;
+mod rows;
+mod source;
+mod split;
+
+mod text;
+
+use std::{collections::HashMap, rc::Rc};
+
+pub use columns::{Labels, NOT_A_NUMBER, Numbers};
+pub use dialect::Dialect;
+pub use rows::Shape;
+pub use source::{Bytes, Source};
+
+use self::{
+    columns::{LabelsBuilder, NumbersBuilder},
+    split::Stop,
+};
+use crate::{
+    error::{Result, fail},
+    limits,
+    study::{ReadSettings, Unit},
+    words,
+};
+
+/// How a column is to be read.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Kind {
+    Labels,
+    /// The unit says what a cell such as `5%` becomes.
+    Numbers(Option<Unit>),
+}
+
+#[derive(Clone)]
+enum Column {
+    Labels(Rc<Labels>),
+    Numbers(Rc<Numbers>),
+}
+
+enum Builder {
+    Labels(LabelsBuilder),
+    Numbers(NumbersBuilder),
+}
+
+/// A file, with the columns that have been read from it so far.
+pub struct File {
+    source: Rc<dyn Source>,
+    /// Set when text that began as ASCII turned out, further on, not to be UTF-8.
+    late_encoding: Option<&'static encoding_rs::Encoding>,
+    table: Option<Table>,
+}
+
+/// The columns in use, all of one length.
+#[derive(Clone)]
+pub struct Table {
+    pub file_name: String,
+    pub dialect: Dialect,
+    pub shape: Rc<Shape>,
+    settings: ReadSettings,
+    columns: HashMap<(usize, Kind), Column>,
+}
+
+impl File {
+    pub fn new(source: Rc<dyn Source>) -> Self {
+        Self { source, late_encoding: None, table: None }
+    }
+
+    /// Reads the wanted columns, unless an earlier call already has. `progress` hears the share of the file read.
+    pub fn table(&mut self, settings: &ReadSettings, wanted: &[(&str, Kind)], progress: &dyn Fn(f64)) -> Result<Table> {
+        if let Some(table) = self.table.as_ref().filter(|table| table.settings == *settings && table.has(wanted)) {
+            return Ok(table.clone());
+        }
+        let names: Vec<&str> = wanted.iter().map(|&(name, _)| name).collect();
+        let earlier = self.table.take().filter(|table| table.settings == *settings);
+        let table = self.with_dialect(settings, &names, |source, dialect| {
+            let kept = earlier.as_ref().filter(|table| table.dialect == dialect);
+            read_table(source, dialect, settings, wanted, kept, progress)
+        })?;
+        Ok(self.table.insert(table).clone())
+    }
+
+    /// Runs `read` in the detected dialect, and once more if the encoding proves to be another.
+    fn with_dialect<T>(
+        &mut self,
+        settings: &ReadSettings,
+        names: &[&str],
+        read: impl Fn(&dyn Source, Dialect) -> Result<T, Stop>,
+    ) -> Result<T> {
+        loop {
+            let dialect = Dialect::detect(&*self.source, settings, names, self.late_encoding)?;
+            let may_guess = dialect.may_be_legacy;
+            match read(&*self.source, dialect) {
+                Ok(value) => return Ok(value),
+                Err(Stop::NotUtf8 { sample, .. }) if may_guess && self.late_encoding.is_none() => {
+                    self.late_encoding = Some(text::guess_legacy(&sample));
+                }
+                Err(stop) => return Err(stop.into_error(self.source.name())),
+            }
+        }
+    }
+}
+
+fn read_table(
+    source: &dyn Source,
+    dialect: Dialect,
+    settings: &ReadSettings,
+    wanted: &[(&str, Kind)],
+    earlier: Option<&Table>,
+    progress: &dyn Fn(f64),
+) -> Result<Table, Stop> {
+    let mut columns = earlier.map(|table| table.columns.clone()).unwrap_or_default();
+    let mut builders: Vec<((usize, Kind), Builder)> = Vec::new();
+    for &(name, kind) in wanted {
+        let key = (header::find(&dialect.columns, name, source.name())?, kind);
+        if !columns.contains_key(&key) && builders.iter().all(|(other, _)| *other != key) {
+            builders.push(match kind {
+                Kind::Labels => (key, Builder::Labels(LabelsBuilder::default())),
+                Kind::Numbers(unit) => (key, Builder::Numbers(NumbersBuilder::new(settings, unit))),
+            });
+        }
+    }
+    let most_rows = limits::CELLS / (builders.len() + columns.len()).max(4) as u64;
+    let shape = rows::read(source, &dialect, settings, most_rows, progress, |record| {
+        for ((index, _), builder) in &mut builders {
+            let cell = record.cell(*index);
+            if cell.len() > limits::CELL_BYTES {
+                fail!(
+                    "{}: the cell is longer than the limit of {} characters. Look for a stray quote mark.",
+                    place(source.name(), record.line, &dialect.columns[*index]),
+                    words::count(limits::CELL_BYTES as u64)
+                );
+            }
+            match builder {
+                Builder::Labels(labels) => labels.push(cell),
+                Builder::Numbers(numbers) => numbers.push(cell),
+            }
+        }
+        Ok(())
+    })?;
+    for (key, builder) in builders {
+        let column = match builder {
+            Builder::Labels(labels) => Column::Labels(Rc::new(labels.finish())),
+            Builder::Numbers(numbers) => {
+                let at = |row| place(source.name(), shape.line_of(row), &dialect.columns[key.0]);
+                Column::Numbers(Rc::new(numbers.finish(&dialect, at)?))
+            }
+        };
+        columns.insert(key, column);
+    }
+    Ok(Table { file_name: source.name().into(), dialect, shape: Rc::new(shape), settings: settings.clone(), columns })
+}
+
+fn place(file: &str, line: u64, column: &str) -> String {
+    format!("{file}, row {line}, column {}", words::quoted(column))
+}
+
+impl Table {
+    pub fn len(&self) -> usize {
+        self.shape.rows
+    }
+
+    pub fn settings(&self) -> &ReadSettings {
+        &self.settings
+    }
+
+    /// Where a cell is, for a message.
+    pub fn place(&self, row: usize, column: &str) -> String {
+        place(&self.file_name, self.shape.line_of(row), column)
+    }
+
+    fn column(&self, name: &str, kind: Kind) -> Result<&Column> {
+        let index = header::find(&self.dialect.columns, name, &self.file_name)?;
+        match self.columns.get(&(index, kind)) {
+            Some(column) => Ok(column),
+            None => fail!("Internal error: column {} was not read.", words::quoted(name)),
+        }
+    }
+
+    fn has(&self, wanted: &[(&str, Kind)]) -> bool {
+        wanted.iter().all(|&(name, kind)| self.column(name, kind).is_ok())
+    }
+
+    pub fn labels(&self, name: &str) -> Result<&Rc<Labels>> {
+        match self.column(name, Kind::Labels)? {
+            Column::Labels(labels) => Ok(labels),
+            Column::Numbers(_) => unreachable!("columns are filed under their kind"),
+        }
+    }
+
+    pub fn numbers(&self, name: &str, unit: Option<Unit>) -> Result<&Rc<Numbers>> {
+        match self.column(name, Kind::Numbers(unit))? {
+            Column::Numbers(numbers) => Ok(numbers),
+            Column::Labels(_) => unreachable!("columns are filed under their kind"),
+        }
+    }
+}

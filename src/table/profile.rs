@@ -1,0 +1,105 @@
+//! A first look at every column of a file: the preview, and what the roles are guessed from.
+
+use std::collections::HashMap;
+
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use super::{Dialect, File, Shape, date, number, rows};
+use crate::{error::Result, study::ReadSettings};
+
+const PREVIEW_ROWS: usize = 8;
+/// The distinct values of a column are listed up to this many.
+const MOST_LABELS: usize = 300;
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum ColumnType {
+    Number,
+    Date,
+    Text,
+    Empty,
+}
+
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+pub struct LabelCount {
+    pub label: String,
+    pub count: u64,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct ColumnProfile {
+    pub name: String,
+    #[serde(rename = "type")]
+    pub column_type: ColumnType,
+    /// Its cells in the first rows.
+    pub preview: Vec<String>,
+    /// Its distinct values, commonest first; the first that were met, if `has_more_labels`.
+    pub labels: Vec<LabelCount>,
+    pub has_more_labels: bool,
+}
+
+pub struct Profile {
+    pub dialect: Dialect,
+    pub shape: Shape,
+    pub columns: Vec<ColumnProfile>,
+}
+
+#[derive(Clone, Default)]
+struct Tally {
+    preview: Vec<String>,
+    counts: HashMap<String, u64, foldhash::fast::FixedState>,
+    is_full: bool,
+}
+
+impl File {
+    /// Reads the whole file, because a file sorted by outcome shows its defaults last.
+    pub fn profile(&mut self, settings: &ReadSettings, progress: &dyn Fn(f64)) -> Result<Profile> {
+        self.with_dialect(settings, &[], |source, dialect| {
+            let mut tallies = vec![Tally::default(); dialect.columns.len()];
+            let shape = rows::read(source, &dialect, settings, u32::MAX.into(), progress, |record| {
+                for (index, tally) in tallies.iter_mut().enumerate().filter(|(_, tally)| !tally.is_full) {
+                    tally.add(record.cell(index));
+                }
+                Ok(())
+            })?;
+            let columns = dialect.columns.iter().zip(tallies).map(|(name, tally)| tally.finish(name)).collect();
+            Ok(Profile { dialect, shape, columns })
+        })
+    }
+}
+
+impl Tally {
+    fn add(&mut self, cell: &str) {
+        let cell = &cell[..(0..=cell.len().min(200)).rfind(|&end| cell.is_char_boundary(end)).unwrap_or(0)];
+        if self.preview.len() < PREVIEW_ROWS {
+            self.preview.push(cell.into());
+        }
+        if let Some(count) = self.counts.get_mut(cell) {
+            *count += 1;
+        } else if self.counts.len() < MOST_LABELS {
+            self.counts.insert(cell.into(), 1);
+        } else {
+            self.is_full = true;
+        }
+    }
+
+    fn finish(self, name: &str) -> ColumnProfile {
+        let mut labels: Vec<LabelCount> =
+            self.counts.into_iter().map(|(label, count)| LabelCount { label, count }).collect();
+        labels.sort_unstable_by(|one, other| (other.count, &one.label).cmp(&(one.count, &other.label)));
+        let present = || labels.iter().filter(|entry| !number::is_missing(&entry.label));
+        let total: u64 = present().map(|entry| entry.count).sum();
+        // A few bad cells do not change a column's type: they are named when it is used.
+        let mostly = |test: &dyn Fn(&str) -> bool| {
+            present().filter(|entry| test(&entry.label)).map(|entry| entry.count).sum::<u64>() * 5 >= total * 4
+        };
+        let column_type = match () {
+            () if total == 0 => ColumnType::Empty,
+            () if mostly(&|cell| number::read(cell, None) != number::Cell::Text) => ColumnType::Number,
+            () if mostly(&date::is_date) => ColumnType::Date,
+            () => ColumnType::Text,
+        };
+        ColumnProfile { name: name.into(), column_type, preview: self.preview, labels, has_more_labels: self.is_full }
+    }
+}

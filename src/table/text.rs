@@ -1,0 +1,120 @@
+//! From stored bytes to UTF-8: gzip and character encodings.
+
+use std::io::{self, BufReader, Read};
+
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs_io::DecodeReaderBytesBuilder;
+use flate2::bufread::MultiGzDecoder;
+
+use super::source::{Cursor, Source};
+use crate::{
+    error::{Error, Result, fail},
+    limits, words,
+};
+
+/// How much of a file's start the detection sees.
+pub const HEAD_BYTES: usize = 256 << 10;
+const BUFFER_BYTES: usize = 1 << 20;
+
+pub fn is_gzip(source: &dyn Source) -> Result<bool> {
+    let mut magic = [0; 2];
+    if source.size() >= 2 {
+        source.read_at(0, &mut magic).map_err(|error| unreadable(source.name(), &error))?;
+    }
+    Ok(magic == [0x1f, 0x8b])
+}
+
+pub fn unreadable(file: &str, error: &io::Error) -> Error {
+    Error::new(match error.kind() {
+        io::ErrorKind::FileTooLarge => format!("{file} {error}. Keep only the rows and columns that you need."),
+        io::ErrorKind::Other => {
+            format!("{file} could not be read: {error}. If it was changed or moved, load it again.")
+        }
+        _ => format!("{file} is damaged or cut short ({error}). Copy or compress it again."),
+    })
+}
+
+/// The file's bytes after gzip.
+pub fn unpacked<'a>(source: &'a dyn Source, gzip: bool, progress: &'a dyn Fn(f64)) -> Box<dyn Read + 'a> {
+    let stored = Cursor::new(source, progress);
+    if !gzip {
+        return Box::new(stored);
+    }
+    let limit = (source.size() * limits::PACKING_RATIO).clamp(limits::ALWAYS_UNPACKED_BYTES, limits::UNPACKED_BYTES);
+    Box::new(Limited { inner: MultiGzDecoder::new(BufReader::with_capacity(BUFFER_BYTES / 4, stored)), limit, read: 0 })
+}
+
+/// The file's text as UTF-8. Text that is UTF-8 already passes through unchecked.
+pub fn decoded<'a>(bytes: Box<dyn Read + 'a>, encoding: &'static Encoding) -> Box<dyn Read + 'a> {
+    if encoding == UTF_8 {
+        return bytes;
+    }
+    let buffered = BufReader::with_capacity(BUFFER_BYTES, bytes);
+    Box::new(DecodeReaderBytesBuilder::new().encoding(Some(encoding)).build(buffered))
+}
+
+pub fn head(reader: impl Read, file: &str) -> Result<Vec<u8>> {
+    let mut head = Vec::with_capacity(HEAD_BYTES);
+    reader.take(HEAD_BYTES as u64).read_to_end(&mut head).map_err(|error| unreadable(file, &error))?;
+    Ok(head)
+}
+
+pub fn detect_encoding(head: &[u8]) -> &'static Encoding {
+    if let Some((encoding, _)) = Encoding::for_bom(head) {
+        return encoding;
+    }
+    // Digits and separators in UTF-16 have a zero in every other byte.
+    let zeros = |parity: usize| head.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
+    match (zeros(0), zeros(1)) {
+        (even, odd) if odd > head.len() / 4 && even * 20 <= odd => UTF_16LE,
+        (even, odd) if even > head.len() / 4 && odd * 20 <= even => UTF_16BE,
+        _ if std::str::from_utf8(head).is_err_and(|error| error.error_len().is_some()) => guess_legacy(head),
+        _ => UTF_8,
+    }
+}
+
+pub fn guess_legacy(sample: &[u8]) -> &'static Encoding {
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(sample, false);
+    detector.guess(None, Utf8Detection::Deny)
+}
+
+/// Refuses what is plainly no table in text. `stored` is the start of the file, and `text` the same decoded.
+pub fn require_text(stored: &[u8], text: &str, file: &str) -> Result<()> {
+    let formats: [(&[u8], &str); 6] = [
+        (b"%PDF-", "a PDF document"),
+        (b"\x89PNG", "an image"),
+        (b"\xff\xd8\xff", "an image"),
+        (b"PAR1\x15", "a Parquet file"),
+        (b"PK\x03\x04", "a zip archive or a workbook"),
+        (b"\xd0\xcf\x11\xe0", "an Office document"),
+    ];
+    let controls = text.bytes().filter(|&byte| byte < 9 || (14..26).contains(&byte)).count();
+    let known = formats.iter().find(|(magic, _)| stored.starts_with(magic)).map(|&(_, format)| format);
+    if let Some(format) = known.or((controls * 100 > text.len()).then_some("a binary file")) {
+        fail!("{file} is {format}, not a table in text. Export the table as CSV.");
+    }
+    if text.trim().is_empty() {
+        fail!("{file} is empty. It needs a row of column names, and rows of data below it.");
+    }
+    Ok(())
+}
+
+struct Limited<R> {
+    inner: R,
+    limit: u64,
+    read: u64,
+}
+
+impl<R: Read> Read for Limited<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let length = self.inner.read(buffer)?;
+        self.read += length as u64;
+        if self.read > self.limit {
+            let text = format!("unpacks to more than the limit of {} MiB", words::count(self.limit >> 20));
+            return Err(io::Error::new(io::ErrorKind::FileTooLarge, text));
+        }
+        Ok(length)
+    }
+}

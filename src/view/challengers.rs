@@ -1,0 +1,83 @@
+//! The view of two challengers against one baseline.
+
+use super::{Cell, Table, View, cohort, months};
+use crate::{
+    analysis::{
+        challengers::{ChallengersResult, TwoSampleTest},
+        cohort::Display,
+    },
+    chart::{Axis, Ink, Plot},
+    words,
+};
+
+pub fn show(result: &ChallengersResult, view: &mut View) {
+    view.method.push(
+        "D is the two-sample Kolmogorov–Smirnov distance between the percentiles that the two challengers give the events \
+         (Miller, 1998). The textbook p takes the samples as independent, but the same events stand in both, so the verdict \
+         uses the paired p, from swapping the two percentiles within events.",
+    );
+    view.method.extend(cohort::METHOD);
+    let tested: Vec<&TwoSampleTest> = result.tests.iter().filter(|test| test.n > 0).collect();
+    let mut plots: Vec<Plot> = tested.iter().map(|test| cumulative(test, &result.challengers)).collect();
+    if let [only] = tested[..] {
+        let histogram = |(test, name): (_, &String)| {
+            cohort::histogram(format!("{name} within {}", result.baseline), test, name, Display::RiskiestHigh)
+        };
+        plots.extend(only.against_baseline.iter().zip(&result.challengers).map(histogram));
+    }
+    view.charts(plots);
+
+    let mut table = Table::new(
+        "Two-sample tests",
+        ["Horizon", "Events", "D", "At percentile", "p (paired)", "p (textbook)", "Note"],
+    );
+    for test in &result.tests {
+        let figures = [
+            Cell::count(test.n),
+            Cell::fixed(test.d, 4),
+            Cell::fixed(test.percentile, 1),
+            Cell::p(test.p_paired),
+            Cell::p(test.p_textbook),
+        ];
+        table.row(
+            [Cell::text(months(test.horizon))].into_iter().chain(figures).chain([Cell::optional(test.reason.as_ref())]),
+        );
+    }
+    view.table(table.without_empty_columns());
+    let named = |test: &'_ TwoSampleTest, name: &String| {
+        test.horizon.map_or_else(|| name.clone(), |_| format!("{name}, {}", months(test.horizon)))
+    };
+    let each = tested
+        .iter()
+        .flat_map(|test| result.challengers.iter().map(|name| named(test, name)).zip(&test.against_baseline));
+    view.table(cohort::table(&format!("Each against {}", result.baseline), "Challenger", each));
+}
+
+fn cumulative(test: &TwoSampleTest, names: &[String; 2]) -> Plot {
+    let title = test
+        .horizon
+        .map_or_else(|| "Percentiles of the events".into(), |_| format!("{} before default", months(test.horizon)));
+    let mut plot = Plot::new(
+        title,
+        Axis::number("Percentile (100 is riskiest)", [0.0, 100.0]),
+        Axis::share("Share of events", [0.0, 1.0]),
+    );
+    plot.dashed("", Ink::Reference, [[0.0, 0.0], [100.0, 1.0]]);
+    for (index, (own, name)) in test.against_baseline.iter().zip(names).enumerate() {
+        let reached = || own.cumulative.iter().map(|point| [point.percentile, point.events]);
+        plot.line(name, Ink::Series(index), cohort::staircase(reached(), Display::RiskiestHigh));
+        reached().for_each(|point| {
+            plot.mark(
+                point,
+                format!(
+                    "{name}: {} of events up to percentile {}",
+                    words::percent(point[1]),
+                    words::fixed(point[0], 1)
+                ),
+            )
+        });
+    }
+    let figures =
+        test.d.zip(test.p_paired).map(|(d, p)| format!(" D = {}, paired {}", words::fixed(d, 4), words::p_is(p)));
+    plot.caption(format!("The lower curve adds more.{}", figures.unwrap_or_default()))
+}

@@ -1,0 +1,87 @@
+//! The view of many candidates against one baseline.
+
+use super::{Cell, Table, View, cohort};
+use crate::{
+    analysis::screen::{Candidate, ScreenResult},
+    chart::{Axis, Ink, Plot},
+    words,
+};
+
+const MOST_CHARTED: usize = 25;
+
+pub fn show(result: &ScreenResult, view: &mut View) {
+    view.method.push(
+        "Each candidate takes the intra-cohort test against the baseline, on the units that have both. Holm's adjustment \
+         bounds the chance of any false alarm, and gives the verdict. Benjamini and Hochberg's bounds the expected share of \
+         false alarms among the findings.",
+    );
+    view.method.extend(cohort::METHOD);
+    let mut ranked: Vec<&Candidate> = result.candidates.iter().collect();
+    ranked.sort_by(|one, other| other.d.unwrap_or(-1.0).total_cmp(&one.d.unwrap_or(-1.0)));
+    let charted: Vec<(&Candidate, f64)> =
+        ranked.iter().filter_map(|&candidate| Some((candidate, candidate.d?))).take(MOST_CHARTED).collect();
+    if !charted.is_empty() {
+        let x = Axis::number("d", charted.iter().map(|pair| pair.1).chain([0.0]));
+        let y = Axis::categories("", charted.iter().map(|pair| &pair.0.measure)).reversed();
+        let mut plot = Plot::new(format!("What each candidate adds to {}", result.baseline), x, y)
+            .height(50 + 26 * charted.len() as u32);
+        let placed = || (0..).zip(&charted).map(|(row, &(candidate, d))| ([d, f64::from(row)], candidate));
+        for (adds, name, ink) in [(true, "Adds", Ink::Series(0)), (false, "Not shown to add", Ink::Reference)] {
+            let points = || placed().filter(|(_, candidate)| candidate.adds == adds).map(|(point, _)| point);
+            points().for_each(|point| plot.whisker(ink, [0.0, point[1]], point));
+            plot.dots(name, ink, points());
+        }
+        for (point, candidate) in placed() {
+            plot.mark(
+                point,
+                format!(
+                    "{}: d = {}, adjusted {}",
+                    candidate.measure,
+                    words::fixed(point[0], 4),
+                    words::p_is(candidate.p_holm.unwrap_or(1.0))
+                ),
+            );
+        }
+        view.charts([plot]);
+    }
+
+    let mut table = Table::new(
+        "Candidates",
+        [
+            "Candidate",
+            "Adds",
+            "Events",
+            "Mean percentile",
+            "d",
+            "p",
+            "p (Holm)",
+            "p (false discovery)",
+            "AUC alone",
+            "Note",
+        ],
+    );
+    let mut units = Table::new("Units of each candidate", ["Candidate", "Used", "Left out"]);
+    for candidate in ranked {
+        let cells = [
+            Cell::text(&candidate.measure),
+            Cell::text(if candidate.adds { "yes" } else { "not shown" }),
+            Cell::count(candidate.n),
+            Cell::fixed(candidate.mean_percentile, 1),
+            Cell::fixed(candidate.d, 4),
+        ];
+        let p_values = [candidate.p, candidate.p_holm, candidate.p_false_discovery].map(Cell::p);
+        table.row(
+            cells
+                .into_iter()
+                .chain(p_values)
+                .chain([Cell::fixed(candidate.auc, 4), Cell::optional(candidate.reason.as_ref())]),
+        );
+        units.row([
+            Cell::text(&candidate.measure),
+            Cell::count(candidate.units.used),
+            Cell::text(candidate.units.losses()),
+        ]);
+    }
+    view.table(table.without_empty_columns());
+    view.accounts.push(units);
+}

@@ -1,0 +1,111 @@
+//! Tables whose cells carry both the text to show and the number to export.
+
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use crate::{panel::Value, words};
+
+#[derive(Serialize, JsonSchema)]
+pub struct Table {
+    pub title: String,
+    pub columns: Vec<String>,
+    pub rows: Vec<Vec<Cell>>,
+    pub note: String,
+    /// Shown on request.
+    pub is_folded: bool,
+    pub names_obligors: bool,
+}
+
+#[derive(Clone, Serialize, JsonSchema)]
+pub struct Cell {
+    pub text: String,
+    /// In full precision; a percentage as a fraction.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub value: Option<f64>,
+}
+
+impl Table {
+    pub fn new<T: Into<String>>(title: impl Into<String>, columns: impl IntoIterator<Item = T>) -> Self {
+        let columns = columns.into_iter().map(Into::into).collect();
+        Self {
+            title: title.into(),
+            columns,
+            rows: Vec::new(),
+            note: String::new(),
+            is_folded: false,
+            names_obligors: false,
+        }
+    }
+
+    pub fn row(&mut self, cells: impl IntoIterator<Item = Cell>) {
+        self.rows.push(cells.into_iter().collect());
+    }
+
+    pub fn note(self, note: impl Into<String>) -> Self {
+        Self { note: note.into(), ..self }
+    }
+
+    pub fn folded(self) -> Self {
+        Self { is_folded: true, ..self }
+    }
+
+    pub fn naming_obligors(self) -> Self {
+        Self { names_obligors: true, ..self }
+    }
+
+    /// Drops the columns that say nothing in any row.
+    pub fn without_empty_columns(mut self) -> Self {
+        for column in (0..self.columns.len()).rev() {
+            if self.rows.iter().all(|row| ["", UNDEFINED].contains(&row[column].text.as_str())) {
+                self.columns.remove(column);
+                self.rows.iter_mut().for_each(|row| drop(row.remove(column)));
+            }
+        }
+        self
+    }
+}
+
+const UNDEFINED: &str = "–";
+
+impl Cell {
+    pub fn text(text: impl Into<String>) -> Self {
+        Self { text: text.into(), value: None }
+    }
+
+    pub fn optional(text: Option<impl Into<String>>) -> Self {
+        Self::text(text.map(Into::into).unwrap_or_default())
+    }
+
+    fn number(value: Option<f64>, format: impl Fn(f64) -> String) -> Self {
+        Self { text: value.map_or_else(|| UNDEFINED.into(), format), value }
+    }
+
+    pub fn count(count: impl Into<Option<u64>>) -> Self {
+        Self::number(count.into().map(|count| count as f64), |count| words::count(count as u64))
+    }
+
+    pub fn fixed(value: impl Into<Option<f64>>, decimals: usize) -> Self {
+        Self::number(value.into(), |value| words::fixed(value, decimals))
+    }
+
+    pub fn percent(share: impl Into<Option<f64>>) -> Self {
+        Self::number(share.into(), words::percent)
+    }
+
+    pub fn p(p: impl Into<Option<f64>>) -> Self {
+        Self::number(p.into(), words::p_value)
+    }
+
+    pub fn value(value: Option<&Value>) -> Self {
+        match value {
+            Some(Value::Grade(grade)) => Self::text(grade),
+            Some(&Value::Number(number)) => Self::number(Some(number), words::short),
+            None => Self::text(UNDEFINED),
+        }
+    }
+
+    /// The two ends of an interval.
+    pub fn ends(interval: Option<[f64; 2]>, decimals: usize) -> [Self; 2] {
+        [0, 1].map(|end| Self::fixed(interval.map(|interval| interval[end]), decimals))
+    }
+}

@@ -1,0 +1,219 @@
+//! The only place that knows JavaScript. `www/engine/worker.ts` is its only caller.
+
+use std::{cell::RefCell, io, ops::Range, rc::Rc};
+
+use js_sys::{Float64Array, Promise, Uint8Array};
+use schemars::JsonSchema;
+use serde::Serialize;
+use wasm_bindgen::prelude::*;
+use wasm_bindgen_futures::JsFuture;
+use web_sys::{Blob, FileReaderSync};
+
+use crate::{
+    error::{Error, Result},
+    guess::Overview,
+    host::{Host, Job, Slice},
+    panel::scale::{Reading, Scale},
+    session::{Results, Session},
+    study::{self, Study},
+    table::Source,
+    view::{self, Layout, View},
+};
+
+#[wasm_bindgen(typescript_custom_section)]
+const SURROUNDINGS: &str = "export interface Surroundings {
+  progress(stage: string, share: number): void;
+  start(job: Uint8Array, bounds: Uint32Array): boolean;
+  nextSlice(): Promise<Float64Array>;
+  crashed(message: string): void;
+}";
+
+#[wasm_bindgen]
+extern "C" {
+    #[wasm_bindgen(typescript_type = "Surroundings")]
+    #[derive(Clone)]
+    pub type Surroundings;
+    #[wasm_bindgen(method, js_name = progress)]
+    fn report(this: &Surroundings, stage: &str, share: f64);
+    #[wasm_bindgen(method, js_name = start)]
+    fn start_job(this: &Surroundings, job: &[u8], bounds: &[u32]) -> bool;
+    #[wasm_bindgen(method, js_name = nextSlice)]
+    fn slice(this: &Surroundings) -> Promise;
+    #[wasm_bindgen(method)]
+    fn crashed(this: &Surroundings, message: &str);
+}
+
+thread_local! {
+    static SURROUNDINGS: RefCell<Option<Surroundings>> = const { RefCell::new(None) };
+}
+
+fn surroundings() -> Surroundings {
+    SURROUNDINGS.with_borrow(Clone::clone).expect("connect is called first")
+}
+
+#[wasm_bindgen]
+pub fn connect(given: Surroundings) {
+    SURROUNDINGS.set(Some(given));
+    std::panic::set_hook(Box::new(|panic| surroundings().crashed(&panic.to_string())));
+}
+
+impl Host for Surroundings {
+    fn progress(&self, stage: &str, share: f64) {
+        self.report(stage, share);
+    }
+
+    fn start(&self, job: &[u8], slices: &[Range<u32>]) -> bool {
+        self.start_job(job, &[0].into_iter().chain(slices.iter().map(|slice| slice.end)).collect::<Vec<u32>>())
+    }
+
+    fn next_slice(&self) -> Slice<'_> {
+        Box::pin(async {
+            Ok(Float64Array::from(JsFuture::from(self.slice()).await.map_err(|cause| Error::new(describe(&cause)))?)
+                .to_vec())
+        })
+    }
+}
+
+fn describe(cause: &JsValue) -> String {
+    js_sys::Reflect::get(cause, &"message".into())
+        .ok()
+        .and_then(|message| message.as_string())
+        .unwrap_or_else(|| "unknown error".into())
+}
+
+/// By way of JSON's data model, so that the module gives what the command prints, and never a NaN.
+fn to_js(value: &impl Serialize) -> JsValue {
+    let json = serde_json::to_value(value).expect("results have text keys");
+    json.serialize(&serde_wasm_bindgen::Serializer::json_compatible()).expect("whole numbers stay under 2^53")
+}
+
+impl From<Error> for JsValue {
+    fn from(error: Error) -> Self {
+        to_js(&error)
+    }
+}
+
+/// A `Blob` or a `Uint8Array`, read piece by piece so that the file is never whole in wasm memory.
+struct JsFile {
+    name: String,
+    size: u64,
+    content: JsValue,
+}
+
+impl Source for JsFile {
+    fn name(&self) -> &str {
+        &self.name
+    }
+
+    fn size(&self) -> u64 {
+        self.size
+    }
+
+    fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<()> {
+        let end = offset + buffer.len() as u64;
+        let read_blob = |blob: &Blob| {
+            FileReaderSync::new()?.read_as_array_buffer(&blob.slice_with_f64_and_f64(offset as f64, end as f64)?)
+        };
+        let piece = match self.content.dyn_ref::<Uint8Array>() {
+            Some(bytes) => bytes.subarray(offset as u32, end as u32),
+            None => Uint8Array::new(
+                &read_blob(self.content.unchecked_ref()).map_err(|cause| io::Error::other(describe(&cause)))?.into(),
+            ),
+        };
+        if piece.length() as usize != buffer.len() {
+            return Err(io::Error::other("its size has changed"));
+        }
+        piece.copy_to(buffer);
+        Ok(())
+    }
+}
+
+/// A run as the page shows it.
+#[derive(Serialize, JsonSchema)]
+pub(crate) struct Shown {
+    #[schemars(with = "serde_json::Value")]
+    results: Results,
+    data: View,
+    views: Vec<View>,
+}
+
+/// What a label means on a scale.
+#[derive(Serialize, JsonSchema)]
+pub(crate) struct ScaleCheck {
+    grades: Vec<String>,
+    investment_grade: Option<u32>,
+    /// For each label: its grade, `default`, `withdrawn` or `blank`; null if it is outside the scale.
+    readings: Vec<Option<String>>,
+}
+
+/// Gathers the types that only the page sees, for one schema.
+#[derive(JsonSchema)]
+#[expect(dead_code)]
+pub(crate) struct PageTypes(Overview, Shown, ScaleCheck, Error);
+
+fn parse<T: serde::de::DeserializeOwned>(json: &str) -> Result<T> {
+    serde_json::from_str(json).map_err(|error| error.to_string()).and_then(study::from_json).map_err(Error::new)
+}
+
+#[wasm_bindgen]
+pub struct Engine(Session);
+
+#[wasm_bindgen]
+impl Engine {
+    #[wasm_bindgen(constructor)]
+    pub fn new(name: String, size: f64, content: JsValue) -> Self {
+        Self(Session::new(Rc::new(JsFile { name, size: size as u64, content })))
+    }
+
+    pub fn overview(&mut self, settings: &str) -> Result<JsValue> {
+        Ok(to_js(&self.0.overview(&parse(settings)?, &surroundings())?))
+    }
+
+    pub async fn analyze(&mut self, study: String) -> Result<JsValue> {
+        Ok(to_js(&self.0.run(&Study::parse(&study)?, &surroundings()).await?))
+    }
+
+    pub async fn show(&mut self, study: String, width: u32) -> Result<JsValue> {
+        let (results, layout) = (self.0.run(&Study::parse(&study)?, &surroundings()).await?, Layout { width });
+        let views = results.analyses.iter().map(|analysis| analysis.view(layout)).collect();
+        Ok(to_js(&Shown { data: view::data::view(&results.data, layout), views, results }))
+    }
+}
+
+#[wasm_bindgen(js_name = checkScale)]
+pub fn check_scale(name: &str, measure: &str, labels: Vec<String>) -> Result<JsValue> {
+    let scale = Scale::new(name, &parse(measure)?)?;
+    let meaning = |label: &String| match scale.read(label) {
+        Reading::Live(grade) => Some(scale.grades[usize::from(grade)].clone()),
+        Reading::Default => Some("default".into()),
+        Reading::Withdrawn => Some("withdrawn".into()),
+        Reading::Blank => Some("blank".into()),
+        Reading::Skipped | Reading::Unknown => None,
+    };
+    Ok(to_js(&ScaleCheck {
+        readings: labels.iter().map(meaning).collect(),
+        grades: scale.grades.clone(),
+        investment_grade: scale.investment_grade,
+    }))
+}
+
+#[wasm_bindgen]
+pub fn sample() -> Vec<u8> {
+    crate::sample::csv(1).into_bytes()
+}
+
+/// A job on a worker of the pool.
+#[wasm_bindgen]
+pub struct PoolJob(Job);
+
+#[wasm_bindgen]
+impl PoolJob {
+    #[wasm_bindgen(constructor)]
+    pub fn new(bytes: &[u8]) -> Result<PoolJob> {
+        Job::decode(bytes).map(Self)
+    }
+
+    pub fn run(&self, from: u32, to: u32) -> Vec<f64> {
+        self.0.run(from..to)
+    }
+}

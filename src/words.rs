@@ -1,0 +1,133 @@
+//! How numbers and lists are written in sentences, tables and charts.
+
+use std::fmt::Display;
+
+/// A whole number with thousands marks.
+pub fn count(value: u64) -> String {
+    let digits = value.to_string();
+    let mut text = String::new();
+    for (index, digit) in digits.chars().enumerate() {
+        if index > 0 && (digits.len() - index).is_multiple_of(3) {
+            text.push(',');
+        }
+        text.push(digit);
+    }
+    text
+}
+
+/// "1 row", "2 rows".
+pub fn counted(value: u64, noun: &str) -> String {
+    format!("{} {noun}{}", count(value), if value == 1 { "" } else { "s" })
+}
+
+/// A fixed number of decimals, with a true minus sign and no negative zero.
+pub fn fixed(value: f64, decimals: usize) -> String {
+    let text = format!("{:.decimals$}", value.abs());
+    let (whole, fraction) = text.split_at(text.find('.').unwrap_or(text.len()));
+    let sign = if value < 0.0 && text.bytes().any(|digit| matches!(digit, b'1'..=b'9')) { "−" } else { "" };
+    format!("{sign}{}{fraction}", whole.parse().map_or_else(|_| whole.to_owned(), count))
+}
+
+/// At least `digits` significant digits, for values of unknown size.
+pub fn significant(value: f64, digits: usize) -> String {
+    if value == 0.0 {
+        return "0".into();
+    }
+    let magnitude = value.abs().log10().floor() as i32;
+    if !(-5..12).contains(&magnitude) {
+        return format!("{value:.*e}", digits - 1).replace('-', "−");
+    }
+    fixed(value, (digits as i32 - 1 - magnitude).max(0) as usize)
+}
+
+/// Up to six significant digits without trailing zeros, for values that the user gave.
+pub fn short(value: f64) -> String {
+    let text = significant(value, 6);
+    if text.contains('.') && !text.contains('e') {
+        text.trim_end_matches('0').trim_end_matches('.').into()
+    } else {
+        text
+    }
+}
+
+/// A share as a percentage, with enough digits that a small one does not read as zero.
+pub fn percent(share: f64) -> String {
+    let value = 100.0 * share;
+    format!(
+        "{}%",
+        if value.abs() >= 10.0 { fixed(value, 1) } else { significant(value, 2 + usize::from(value.abs() >= 1.0)) }
+    )
+}
+
+/// A share that the user set, such as a confidence level.
+pub fn level(share: f64) -> String {
+    format!("{}%", short(100.0 * share))
+}
+
+pub fn p_value(p: f64) -> String {
+    match p {
+        _ if p < 1e-300 => "< 1e−300".into(),
+        _ if p < 0.99e-4 => format!("{p:.1e}").replace('-', "−"),
+        _ if p < 0.1 => fixed(p, 4),
+        _ => fixed(p, 3),
+    }
+}
+
+/// "p = 0.0123" or "p < 0.0001", for a sentence.
+pub fn p_is(p: f64) -> String {
+    if p < 0.99e-4 { "p < 0.0001".into() } else { format!("p = {}", p_value(p)) }
+}
+
+/// "a, b and c".
+pub fn list<T: Display>(items: impl IntoIterator<Item = T>) -> String {
+    let items: Vec<String> = items.into_iter().map(|item| item.to_string()).collect();
+    match items.split_last() {
+        Some((last, [])) => last.clone(),
+        Some((last, rest)) => format!("{} and {last}", rest.join(", ")),
+        None => "none".into(),
+    }
+}
+
+/// The first `most` of the user's texts in quotes, and how many more there are.
+pub fn quoted_list<T: AsRef<str>>(items: impl IntoIterator<Item = T>, most: usize) -> String {
+    let mut items = items.into_iter();
+    let shown: Vec<String> = items.by_ref().take(most).map(|item| quoted(item.as_ref())).collect();
+    match items.count() {
+        0 => list(shown),
+        more => format!("{} and {} more", shown.join(", "), count(more as u64)),
+    }
+}
+
+/// The user's text in quotes, on one line and of a length that a message can carry.
+pub fn quoted(text: &str) -> String {
+    format!("\"{}\"", clipped(text, 80))
+}
+
+pub fn clipped(text: &str, most: usize) -> String {
+    let printable = text.chars().map(|character| if character.is_control() { ' ' } else { character });
+    if text.chars().count() <= most { printable.collect() } else { printable.take(most - 1).chain(['…']).collect() }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn writes_numbers() {
+        assert_eq!(count(1_234_567), "1,234,567");
+        assert_eq!(fixed(-1234.567, 1), "−1,234.6");
+        assert_eq!(fixed(-0.0001, 2), "0.00");
+        assert_eq!(significant(0.000916, 2), "0.00092");
+        assert_eq!(short(1200.0), "1,200");
+        assert_eq!(level(0.995), "99.5%");
+        assert_eq!(percent(0.00012), "0.012%");
+        assert_eq!(p_is(1e-4), "p = 0.0001");
+        assert_eq!(p_value(1.5e-105), "1.5e−105");
+    }
+
+    #[test]
+    fn writes_lists() {
+        assert_eq!(list([6, 12, 18]), "6, 12 and 18");
+        assert_eq!(quoted_list(["a\nb", "c", "d"], 2), "\"a b\", \"c\" and 1 more");
+    }
+}

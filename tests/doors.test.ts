@@ -1,0 +1,86 @@
+// The module and the command.
+import assert from "node:assert/strict";
+import { spawnSync } from "node:child_process";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { after, test } from "node:test";
+import { gzipSync } from "node:zlib";
+import { analyze } from "notchwise";
+import { bytesOf, loanStudy, loans } from "./support/data.ts";
+
+const folder = mkdtempSync(join(tmpdir(), "notchwise-"));
+after(() => rmSync(folder, { recursive: true }));
+
+function command(study, text, nodeFlags = []) {
+  writeFileSync(join(folder, "study.json"), JSON.stringify(study));
+  writeFileSync(join(folder, "loans.csv"), text);
+  return spawnSync(
+    process.execPath,
+    [...nodeFlags, "dist/command.js", "run", join(folder, "study.json"), join(folder, "loans.csv")],
+    { encoding: "utf8" },
+  );
+}
+
+const study = loanStudy(
+  { kind: "power", measures: ["grade", "pd"] },
+  { kind: "cohort", cohorts: "grade", score: "pd" },
+);
+
+test("the module and the command agree, on bytes, a Blob and gzip", async () => {
+  const bytes = bytesOf(loans());
+  const result = await analyze(bytes, study);
+  assert.ok(result.analyses[0].curves[1].auc > result.analyses[0].curves[0].auc);
+  assert.deepEqual(await analyze(new Blob([bytes]), study), result);
+  assert.deepEqual((await analyze(gzipSync(bytes), study)).analyses, result.analyses);
+  const { status, stdout, stderr } = command(study, bytes);
+  assert.deepEqual([status, JSON.parse(stdout), stderr], [0, result, ""]);
+});
+
+test("quoted cells and long rows are split alike by the SIMD reader", async () => {
+  const padded = loans()
+    .split("\n")
+    .map((row, index) => row && `"${"x,".repeat(index % 70)}""",${row}`);
+  const [plain, quoted] = await Promise.all(
+    [loans(), padded.join("\r\n")].map((text) => analyze(bytesOf(text), study)),
+  );
+  assert.deepEqual(quoted.analyses, plain.analyses);
+});
+
+test("bad input is one clear message", async () => {
+  const text = loans().replace(/^(L4,.),[\d.]+/m, "$1,high");
+  await assert.rejects(analyze(new File([text], "loans.csv"), study), {
+    message: /^loans\.csv, row 6, column "pd": "high" is not a number/,
+  });
+  await assert.rejects(analyze("a,b", study), /Uint8Array or a Blob/);
+  await assert.rejects(analyze(bytesOf(text), { ...study, seed: Number.NaN }), /seed is NaN/);
+  const { status, stdout, stderr } = command(study, text);
+  assert.deepEqual([status, stdout], [2, ""]);
+  assert.match(stderr, /^notchwise: loans\.csv, row 6[^\n]+\n$/);
+  for (const args of [[], ["--fast"], ["run", "missing.json", "missing.csv"]]) {
+    assert.equal(spawnSync(process.execPath, ["dist/command.js", ...args]).status, 2);
+  }
+});
+
+test("an undefined analysis is a warning", () => {
+  const { status, stderr } = command(
+    loanStudy({ kind: "cohort", cohorts: "grade", score: "pd", min_cohort: 5000 }),
+    loans(),
+  );
+  assert.equal(status, 0);
+  assert.match(stderr, /^warning: .*No cohort is large enough/);
+});
+
+test("resampling does not depend on the number of workers", () => {
+  const resampled = loanStudy({ kind: "power", measures: ["grade", "pd"], bootstrap: 15_000 });
+  const [alone, pooled] = [1, 3].map((cores) => {
+    const preload = join(folder, "cores.cjs");
+    writeFileSync(
+      preload,
+      `require("node:os").availableParallelism = () => ${cores}; require("node:module").syncBuiltinESMExports();`,
+    );
+    return JSON.parse(command(resampled, loans(), ["--require", preload]).stdout);
+  });
+  assert.equal(alone.analyses[0].curves[0].bootstrap.replicates, 15_000);
+  assert.deepEqual(pooled, alone);
+});

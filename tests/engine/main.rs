@@ -1,0 +1,8 @@
+//! The engine through its public function, on small files written here.
+
+mod bad_input;
+mod cohort;
+mod panel;
+mod power;
+mod simulations;
+mod support;

@@ -1,0 +1,127 @@
+import assert from "node:assert/strict";
+import { createServer } from "node:http";
+import { analyze } from "notchwise";
+import { bytesOf, loanStudy, loans } from "../support/data.ts";
+import { pageTest } from "../support/page.ts";
+
+pageTest(
+  "a dropped file reaches charts, with the module's numbers",
+  async ({ page, click, idle, field, verdict, charts, download }) => {
+    await page.evaluate((text) => {
+      const dataTransfer = new DataTransfer();
+      dataTransfer.items.add(new File([text], "loans.csv"));
+      document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
+    }, loans());
+    await idle();
+    await click("Continue to columns");
+    assert.equal(await field("Outcome").inputValue(), "default");
+    assert.deepEqual(await field("Kind").evaluateAll((all) => all.map(({ value }) => value)), [
+      "own",
+      "fraction",
+      "low",
+    ]);
+    await click("Confirm and see results");
+    assert.match(await verdict(), /^pd adds information to grade/);
+    assert.deepEqual(await charts(), [
+      "Percentiles of the events",
+      "Cumulative distribution",
+      "Power curve (ROC)",
+      "Cumulative accuracy profile (CAP)",
+    ]);
+    await click("Which ranks risk better?");
+    const expected = await analyze(bytesOf(loans()), loanStudy({ kind: "power", measures: ["grade", "pd", "bureau"] }));
+    assert.deepEqual(JSON.parse(await download("Download this result as JSON")).analyses, expected.analyses);
+    assert.deepEqual(await page.evaluate(() => [localStorage.length, sessionStorage.length]), [0, 0]);
+  },
+);
+
+pageTest(
+  "the sample goes straight to charts, is labelled, and loads as a template",
+  async ({ page, click, charts, download, upload, verdict }) => {
+    const template = await download("Download the simulated panel as a template");
+    await click("Try the sample");
+    assert.ok((await charts()).includes("Power curve (ROC)"));
+    assert.ok(await page.getByText("Simulated data").isVisible());
+    const sampleVerdict = await verdict();
+    await click("Data");
+    await upload(template);
+    assert.equal(await verdict(), sampleVerdict);
+    assert.equal(await page.getByText("Simulated data").count(), 0);
+  },
+);
+
+pageTest("the policy blocks a connection", async ({ page }, faults) => {
+  let requests = 0;
+  const server = createServer((_, response) => response.end(String(++requests)));
+  await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
+  const outcome = await page.evaluate(
+    (url) =>
+      fetch(url, { mode: "no-cors" }).then(
+        () => "sent",
+        () => "blocked",
+      ),
+    `http://127.0.0.1:${server.address().port}/`,
+  );
+  server.close();
+  assert.deepEqual([outcome, requests], ["blocked", 0]);
+  assert.match(faults.splice(0).join(), /connect-src/);
+});
+
+pageTest(
+  "bad input names its cause and loses nothing",
+  async ({ page, load, upload, click, field, alert, verdict }) => {
+    await upload(loans());
+    await click("Does this score add to the rating?");
+    await field("Smallest cohort").fill("5000");
+    assert.ok(await page.getByText("the result below is stale").isVisible());
+    await click("Run");
+    assert.match(await verdict(), /No cohort is large enough/);
+    await click("Data");
+    await load(["nothing.csv", ""]);
+    assert.match(await alert(), /nothing\.csv is empty.*book\.csv is still loaded/s);
+    await upload(loans().replace(/^(L4,.),[\d.]+/m, "$1,Inf"));
+    assert.match(await alert(), /book\.csv, row 6, column "pd": "Inf" is infinite/);
+    await click("Data");
+    await upload(loans());
+    await click("Does this score add to the rating?");
+    assert.equal(await field("Smallest cohort").inputValue(), "5000");
+  },
+);
+
+pageTest(
+  "long work shows progress, and a cancel keeps the file and the settings",
+  async ({ page, upload, click, button, idle, more, field, table }) => {
+    await upload(loans());
+    await click("Which ranks risk better?");
+    await more();
+    await field("Bootstrap replicates").fill("1000000");
+    await button("Run").click();
+    await page.locator('progress[aria-label="Bootstrapping"][value]').waitFor();
+    await button("Cancel").click();
+    await idle();
+    assert.equal(await field("Bootstrap replicates").inputValue(), "1000000");
+    await field("Bootstrap replicates").fill("200");
+    await click("Run");
+    assert.equal((await table("Bootstrap beside the analytic interval")).length, 6);
+  },
+);
+
+pageTest("a chart gives its values on hover and from the keyboard", async ({ page, upload }) => {
+  await upload(loans());
+  const chart = page.getByRole("img", { name: /^Percentiles of the events/ });
+  await chart.focus();
+  await page.keyboard.press("End");
+  assert.match(await page.locator(".tip").innerText(), /^Percentiles 90 to 100: \d+ events/);
+  await chart.blur();
+  await page.getByRole("img", { name: /^Power curve/ }).hover({ position: { x: 160, y: 130 } });
+  assert.match(await page.locator(".tip").innerText(), /catches/);
+});
+
+pageTest("markup and formulas in a file stay text", async ({ page, upload, click, download, verdict }) => {
+  await upload(loans().replace(",pd,", ",<img src=x> pd,").replaceAll(/^L/gm, "=1+"));
+  await click("What would excluding the riskiest names have saved?");
+  assert.match(await verdict(), /by <img src=x> pd/);
+  assert.equal(await page.locator("main img").count(), 0);
+  assert.match(String(await download("Download Events left as SVG")), /&lt;img src=x&gt; pd/);
+  assert.match(String(await download("Download Names excluded as CSV")), /\r\n'=1\+\d+,0\.\d+,/);
+});

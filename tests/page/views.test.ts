@@ -1,0 +1,95 @@
+// Each view, on the sample.
+import assert from "node:assert/strict";
+import { pageTest } from "../support/page.ts";
+
+function viewTest(question, body) {
+  pageTest(question, async (user) => {
+    await user.click("Try the sample");
+    await user.click(question);
+    await body(user);
+    assert.doesNotMatch(await user.page.locator("main").innerHTML(), /NaN|Infinity|\binf\b/);
+    await user.page.setViewportSize({ width: 360, height: 700 });
+    assert.equal(await user.page.evaluate(() => document.documentElement.scrollWidth - innerWidth <= 0), true);
+  });
+}
+
+viewTest("Does this score add to the rating?", async ({ charts, table, more, field, click }) => {
+  assert.deepEqual(
+    (await table("Tests")).map(([horizon]) => Number.parseInt(horizon, 10)),
+    [6, 12, 18, 24, 36, 48],
+  );
+  await more();
+  await field("Month of the grid").fill("2019-06");
+  await field("Grade of the grid").selectOption("BB");
+  await field("Percentile 100 is").selectOption("safest_high");
+  await click("Run");
+  assert.deepEqual((await charts()).slice(11), [
+    "48 months before default",
+    "One cohort: rating BB at 2019-06, ordered by edf",
+  ]);
+});
+
+viewTest("Does one contain the other?", async ({ verdict, charts, table }) => {
+  assert.match(await verdict(), /edf adds to rating/);
+  assert.deepEqual((await charts()).slice(0, 3), ["edf within rating", "rating within edf", "Power curve (ROC)"]);
+  assert.deepEqual(
+    (await table("Robustness")).map(([by]) => by),
+    ["period", "period", "quality", "quality", "horizon", "horizon", "horizon"],
+  );
+});
+
+viewTest("Which of two scores adds more?", async ({ verdict }) => {
+  assert.match(await verdict(), /^edf adds more to rating than roa/);
+});
+
+viewTest("Which of many columns add anything?", async ({ table }) => {
+  const rows = await table("Candidates");
+  assert.deepEqual([rows.length, ...rows[0].slice(0, 2)], [4, "edf", "yes"]);
+});
+
+viewTest("Which ranks risk better?", async ({ page, field, more, click, charts, table }) => {
+  await field("Horizons (months)").fill("12, 24");
+  await click("Run");
+  assert.equal(await page.locator(".verdict").count(), 2);
+  await field("Event").selectOption("fallen_angel");
+  await field("Timing").selectOption("lead");
+  await field("Horizons (months)").fill("1, 3, 6");
+  for (const name of ["rating", "roa", "Year", "Group"]) await field(name).click();
+  await more();
+  await field("Partial AUC up to false alarms of (%)").fill("20");
+  await field("Bootstrap replicates").fill("200");
+  await click("Run");
+  assert.equal(await field("Worst grade").inputValue(), "BBB-");
+  assert.deepEqual((await charts()).slice(2, 5), ["AUC by year", "AUC by group", "Q–Q plot: edf at 1 month"]);
+  assert.equal((await table("Paired tests")).length, 3);
+});
+
+viewTest("What would excluding the riskiest names have saved?", async ({ field, table, idle, verdict, download }) => {
+  const before = await table("At the chosen share");
+  await field("Share excluded").evaluate((slider) => {
+    slider.value = "50";
+    slider.dispatchEvent(new Event("input"));
+  });
+  const during = await table("At the chosen share");
+  assert.ok(during[0][1] === "25.0%" && Number(during[0][2]) < Number(before[0][2]));
+  await field("Share excluded").dispatchEvent("change");
+  await idle();
+  assert.match(await verdict(), /riskiest 25% by edf/);
+  assert.deepEqual(await table("At the chosen share"), during);
+  assert.ok(String(await download("Download Names excluded as CSV")).split("\n").length > 190);
+});
+
+viewTest("What happened in the book?", async ({ charts, table }) => {
+  assert.deepEqual(await charts(), ["Distribution of rating at 2023-12", "Annual rates"]);
+  assert.deepEqual(
+    [...new Set((await table("Credit events")).map(([event]) => event))],
+    ["Downgrade", "Upgrade", "Default", "Fallen angel"],
+  );
+});
+
+viewTest("Data check", async ({ table }) => {
+  assert.deepEqual(
+    (await table("Rows of the file")).map(([, count]) => count),
+    ["67,200", "67,200"],
+  );
+});

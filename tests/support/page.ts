@@ -1,0 +1,74 @@
+// Drives the built page, from file://, as a user would.
+import assert from "node:assert/strict";
+import { readFile } from "node:fs/promises";
+import { after, test } from "node:test";
+import { pathToFileURL } from "node:url";
+import { chromium } from "playwright-core";
+import { chromiumPath } from "../../scripts/browsers.ts";
+
+export const pageUrl = pathToFileURL("dist/notchwise.html").href;
+export const browser = await chromium.launch({ executablePath: chromiumPath() });
+after(() => browser.close());
+
+function userOf(page) {
+  const button = (name) => page.getByRole("button", { name, exact: true });
+  const idle = () => page.locator("main[aria-busy=false]").waitFor();
+  const user = {
+    page,
+    button,
+    idle,
+    async click(name) {
+      await button(name).first().click();
+      await idle();
+    },
+    async load(...files) {
+      await page.setInputFiles(
+        "input[type=file]",
+        files.map(([name, text]) => ({ name, mimeType: "text/csv", buffer: Buffer.from(text) })),
+      );
+      await idle();
+    },
+    async upload(text, name = "book.csv") {
+      await user.load([name, text]);
+      await user.click("Continue to columns");
+      await user.click("Confirm and see results");
+    },
+    field: (label) => page.getByLabel(label, { exact: true }),
+    more: () => page.getByText("More settings").click(),
+    verdict: () => page.locator(".verdict").first().innerText(),
+    alert: () => page.getByRole("alert").innerText(),
+    charts: () => page.locator("figure:has(svg) strong").allInnerTexts(),
+    table: (title) =>
+      page
+        .locator(`section[aria-label="${title}"] tbody tr`)
+        .evaluateAll((rows) => rows.map((row) => [...row.cells].map((cell) => cell.textContent))),
+    async download(name) {
+      const [download] = await Promise.all([page.waitForEvent("download"), button(name).first().click()]);
+      return readFile(await download.path());
+    },
+  };
+  return user;
+}
+
+/** Every page test also asserts that nothing was requested from any network, and that no script failed. */
+export function pageTest(name, body, options = {}) {
+  test(name, async () => {
+    const context = await browser.newContext({ viewport: { width: 1280, height: 900 }, ...options });
+    context.setDefaultTimeout(90_000);
+    const faults = [];
+    context.on(
+      "request",
+      (request) => /^(blob|data):/.test(request.url()) || request.url() === pageUrl || faults.push(request.url()),
+    );
+    const page = await context.newPage();
+    page.on("pageerror", (error) => faults.push(error.message));
+    page.on("console", (message) => message.type() === "error" && faults.push(message.text()));
+    try {
+      await page.goto(pageUrl);
+      await body(userOf(page), faults);
+      assert.deepEqual(faults, []);
+    } finally {
+      await context.close();
+    }
+  });
+}

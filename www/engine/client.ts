@@ -1,0 +1,89 @@
+import { Cancelled, crash, Refusal } from "./errors.ts";
+import { runJob } from "./pool.ts";
+import type { Calls, FromWorker, InputFile, Platform, Progress, WorkerHandle } from "./protocol.ts";
+
+/** Each member of the pool holds its own copy of a job, so their number is bounded by memory too. */
+const mostWorkers = 8;
+const poolBytes = 400 * 2 ** 20;
+
+interface Pending {
+  resolve(value: unknown): void;
+  reject(error: Error): void;
+}
+
+/** One worker, started when it is first needed, and again after a crash or a cancel. Calls run in turn. */
+export class EngineClient {
+  onProgress: (progress: Progress) => void = () => {};
+  readonly #platform: Platform;
+  readonly #file: InputFile | undefined;
+  #worker: WorkerHandle | undefined;
+  #pending: Pending | undefined;
+  #pool: EngineClient[] = [];
+  #queue: Promise<unknown> = Promise.resolve();
+  /** Rises with each stop, which makes void what was begun before. */
+  #epoch = 0;
+
+  constructor(platform: Platform, file?: InputFile) {
+    this.#platform = platform;
+    this.#file = file;
+  }
+
+  call<Name extends keyof Calls>(name: Name, ...args: Parameters<Calls[Name]>): Promise<ReturnType<Calls[Name]>> {
+    const epoch = this.#epoch;
+    const answer = this.#queue.then(async () => {
+      const module = await this.#platform.compile();
+      if (epoch !== this.#epoch) throw new Cancelled();
+      const worker = this.#worker ?? this.#start(module);
+      return new Promise((resolve, reject) => {
+        this.#pending = { resolve, reject };
+        worker.post({ type: "call", name, args });
+      });
+    });
+    this.#queue = answer.catch(() => {});
+    return answer as Promise<ReturnType<Calls[Name]>>;
+  }
+
+  /** Ends all work at once. The file stays, and is read again by the next call. */
+  stop(reason: Error = new Cancelled()): void {
+    this.#epoch += 1;
+    this.#worker?.terminate();
+    this.#worker = undefined;
+    this.#dismissPool();
+    this.#pending?.reject(reason);
+  }
+
+  #dismissPool(): void {
+    for (const member of this.#pool.splice(0)) member.stop();
+  }
+
+  #start(module: WebAssembly.Module): WorkerHandle {
+    const worker = this.#platform.spawn((message) => {
+      if (this.#worker === worker) this.#receive(worker, message);
+    });
+    worker.post({ type: "start", module, file: this.#file, hasPool: this.#platform.cores > 1 });
+    this.#worker = worker;
+    return worker;
+  }
+
+  #receive(worker: WorkerHandle, message: FromWorker): void {
+    if (message.type === "progress") this.onProgress(message.progress);
+    else if (message.type === "job") this.#spread(worker, message.job, message.bounds);
+    else if (message.type === "crashed") this.stop(crash(message.cause));
+    else {
+      this.#dismissPool();
+      if (message.type === "done") this.#pending?.resolve(message.value);
+      else this.#pending?.reject(new Refusal(message.failure));
+    }
+  }
+
+  #spread(worker: WorkerHandle, job: Uint8Array, bounds: Uint32Array): void {
+    this.#dismissPool();
+    // Decoded, with its working space, a job takes several times its encoded size.
+    const affordable = Math.max(1, Math.floor(poolBytes / (6 * job.length)));
+    const length = Math.min(this.#platform.cores, mostWorkers, affordable, bounds.length - 1);
+    this.#pool = Array.from({ length }, () => new EngineClient(this.#platform));
+    runJob(this.#pool, job, bounds, (values) => worker.post({ type: "slice", values })).catch((error: Error) => {
+      if (!(error instanceof Cancelled)) this.stop(error);
+    });
+  }
+}

@@ -1,0 +1,49 @@
+// The messages between the engine's workers and whoever started them.
+import type { Failure, Overview, ScaleCheck, Shown } from "../../build/page.js";
+import type { Results } from "../../build/results.js";
+
+export interface InputFile {
+  name: string;
+  content: Blob | Uint8Array;
+}
+
+/** What a worker can be asked. Studies and settings travel as JSON, so that the engine can name a key at fault. */
+export interface Calls {
+  overview(settings: string): Overview;
+  analyze(study: string): Results;
+  show(study: string, width: number): Shown;
+  checkScale(name: string, measure: string, labels: string[]): ScaleCheck;
+  sample(): Uint8Array<ArrayBuffer>;
+  loadJob(job: Uint8Array): undefined;
+  runSlice(from: number, to: number): Float64Array;
+}
+
+export interface Progress {
+  stage: string;
+  /** From 0 to 1, within the stage. */
+  share: number;
+}
+
+export type ToWorker =
+  | { type: "start"; module: WebAssembly.Module; file: InputFile | undefined; hasPool: boolean }
+  | { type: "call"; name: keyof Calls; args: unknown[] }
+  | { type: "slice"; values: Float64Array };
+
+export type FromWorker =
+  | { type: "progress"; progress: Progress }
+  | { type: "job"; job: Uint8Array; bounds: Uint32Array }
+  | { type: "done"; value: unknown }
+  | { type: "refused"; failure: Failure }
+  | { type: "crashed"; cause: string };
+
+export interface WorkerHandle {
+  post(message: ToWorker): void;
+  terminate(): void;
+}
+
+/** What differs between a browser and Node. */
+export interface Platform {
+  cores: number;
+  compile(): Promise<WebAssembly.Module>;
+  spawn(onMessage: (message: FromWorker) => void): WorkerHandle;
+}

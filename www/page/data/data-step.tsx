@@ -1,0 +1,146 @@
+import type { JSX } from "preact";
+import { useState } from "preact/hooks";
+import type { Overview } from "../../../build/page.js";
+import { Notes, Problem, type Props, plural, Scroller, Text } from "../controls.tsx";
+import { download } from "../download.ts";
+import { pastedFile } from "./drop.ts";
+import { ReadSettingsForm } from "./read-settings.tsx";
+
+const mostColumnsShown = 200;
+
+export function DataStep({ workspace }: Props): JSX.Element {
+  const { loaded, rejected, failure } = workspace.state;
+  const source = rejected ?? loaded;
+  return (
+    <div class="sheet">
+      {!loaded && (
+        <div class="welcome">
+          <h2>Test credit ratings against what happened</h2>
+          <p>
+            Does a score add anything to a rating? Which ranks risk better? What would excluding the riskiest names have
+            saved? Everything is computed in this browser tab, which is not allowed to connect to anything.
+          </p>
+        </div>
+      )}
+      <Chooser workspace={workspace} />
+      <Problem workspace={workspace} failure={failure}>
+        {loaded && rejected && <p class="muted">{loaded.file.name} is still loaded, with its settings.</p>}
+      </Problem>
+      {rejected && <ReadSettingsForm read={rejected.read} onChange={(read) => workspace.setReadSettings(read)} />}
+      {loaded && (
+        <section class="panel">
+          <div class="panel-head">
+            <div>
+              <h2>{loaded.file.name}</h2>
+              <p class="muted">
+                {plural(loaded.overview.rows, "row")}, {plural(loaded.overview.columns.length, "column")}
+                {loaded.isSample && ". Simulated: no real firm is in it."}
+              </p>
+            </div>
+            <button type="button" class="primary" onClick={() => workspace.goTo("columns")}>
+              Continue to columns
+            </button>
+          </div>
+          <Notes notes={loaded.overview.remarks} />
+          <Preview overview={loaded.overview} />
+          {source === loaded && (
+            <ReadSettingsForm
+              read={loaded.read}
+              found={loaded.overview.file}
+              onChange={(read) => workspace.setReadSettings(read)}
+            />
+          )}
+        </section>
+      )}
+    </div>
+  );
+}
+
+function Chooser({ workspace }: Props): JSX.Element {
+  const [pasted, setPasted] = useState<string>();
+  const load = (file: File | undefined): void => file && void workspace.load({ file, isSample: false, read: {} });
+  const downloadSample = async (): Promise<void> => {
+    const file = await workspace.sampleFile();
+    download(file.name, file);
+  };
+  return (
+    <section class={workspace.state.loaded ? "dropzone compact" : "dropzone"} aria-label="Load data">
+      <p class="dropzone-title">{workspace.state.loaded ? "Drop another file here" : "Drop a CSV file here"}</p>
+      <div class="actions">
+        <label class={workspace.state.loaded ? "button" : "button primary"}>
+          Choose a file
+          <input
+            type="file"
+            class="offscreen"
+            onChange={({ currentTarget }) => {
+              load(currentTarget.files?.[0]);
+              // So that choosing the same file again, once it is corrected, is a change.
+              currentTarget.value = "";
+            }}
+          />
+        </label>
+        <button
+          type="button"
+          aria-expanded={pasted !== undefined}
+          onClick={() => setPasted(pasted === undefined ? "" : undefined)}
+        >
+          Paste text
+        </button>
+        <button type="button" onClick={() => workspace.trySample()}>
+          Try the sample
+        </button>
+      </div>
+      {pasted !== undefined && (
+        <div class="paste">
+          <Text
+            label="Rows with their column names, from a spreadsheet or a CSV file"
+            lines={6}
+            value={pasted}
+            onChange={setPasted}
+          />
+          <button type="button" disabled={pasted.trim() === ""} onClick={() => load(pastedFile(pasted))}>
+            Use this text
+          </button>
+        </div>
+      )}
+      <p class="muted hint">
+        One row for each loan with its outcome, or a rating history with an id and a date. Any separator; gzip is fine.{" "}
+        <button type="button" class="link" onClick={downloadSample}>
+          Download the simulated panel as a template
+        </button>
+      </p>
+    </section>
+  );
+}
+
+function Preview({ overview }: { overview: Overview }): JSX.Element {
+  const columns = overview.columns.slice(0, mostColumnsShown);
+  const align = (type: string): string | undefined => (type === "number" ? "number" : undefined);
+  return (
+    <Scroller label="The first rows">
+      <table class="preview">
+        <thead>
+          <tr>
+            {columns.map(({ name, type }) => (
+              <th key={name} scope="col" class={align(type)} title={name}>
+                {name}
+                <span class="type">{type}</span>
+              </th>
+            ))}
+          </tr>
+        </thead>
+        <tbody>
+          {columns[0]?.preview.map((_, row) => (
+            <tr key={row}>
+              {columns.map(({ name, type, preview }) => (
+                <td key={name} class={align(type)}>
+                  {preview[row]}
+                </td>
+              ))}
+            </tr>
+          ))}
+        </tbody>
+      </table>
+    </Scroller>
+  );
+}

@@ -1,0 +1,94 @@
+import type { JSX } from "preact";
+import type { FileReport } from "../../../build/page.js";
+import type { ReadSettings } from "../../../build/study.js";
+import { asOptions, type Option, Select, Text } from "../controls.tsx";
+
+const separators: Option[] = [
+  [",", "Comma"],
+  [";", "Semicolon"],
+  ["\t", "Tab"],
+  ["|", "Pipe"],
+  [" ", "Space"],
+];
+const encodings = asOptions([
+  "UTF-8",
+  "UTF-16LE",
+  "UTF-16BE",
+  "windows-1250",
+  "windows-1251",
+  "windows-1252",
+  "windows-1253",
+  "windows-1254",
+  "macintosh",
+  "Shift_JIS",
+  "GBK",
+  "Big5",
+  "EUC-KR",
+]);
+
+interface FormProps {
+  read: ReadSettings;
+  found?: FileReport;
+  onChange(read: ReadSettings): void;
+}
+
+/** Overrides for what is detected. */
+export function ReadSettingsForm({ read, found, onChange }: FormProps): JSX.Element {
+  const choice = (key: keyof ReadSettings, label: string, options: Option[], detected?: string): JSX.Element => {
+    const name = options.find(([value]) => value === detected)?.[1] ?? detected;
+    const automatic: Option = ["", name && read[key] == null ? `Detected: ${name}` : "Detect"];
+    return (
+      <Select
+        label={label}
+        value={String(read[key] ?? "")}
+        options={[automatic, ...options]}
+        onChange={(value) => onChange({ ...read, [key]: value || undefined })}
+      />
+    );
+  };
+  return (
+    <details>
+      <summary>How the file is read</summary>
+      <div class="fields">
+        {choice("separator", "Separator", separators, found?.separator)}
+        {choice("encoding", "Encoding", encodings, found?.encoding)}
+        <Text
+          label="Header row"
+          isDeferred
+          value={String(read.header_row ?? "")}
+          attributes={{
+            placeholder: found ? `Detected: ${found.header_row}` : "Detect",
+            inputMode: "numeric",
+            size: 11,
+          }}
+          onChange={(text) => onChange({ ...read, header_row: Number.parseInt(text, 10) || undefined })}
+        />
+        {choice("decimal", "Decimal mark", [
+          ["point", "Point: 1,234.5"],
+          ["comma", "Comma: 1.234,5"],
+        ])}
+        {choice("date_order", "Order of dates", [
+          ["day_first", "Day first"],
+          ["month_first", "Month first"],
+          ["year_first", "Year first"],
+        ])}
+        {choice("footer", "Totals and notes at the foot", [["none", "None: every row is data"]])}
+        <Text
+          label="Other missing values"
+          isDeferred
+          value={read.missing?.join("; ") ?? ""}
+          attributes={{ placeholder: "-999; n.m." }}
+          onChange={(text) =>
+            onChange({
+              ...read,
+              missing: text
+                .split(";")
+                .map((marker) => marker.trim())
+                .filter(Boolean),
+            })
+          }
+        />
+      </div>
+    </details>
+  );
+}

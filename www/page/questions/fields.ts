@@ -1,0 +1,105 @@
+// The fields and requirements that several questions share.
+import { asOptions } from "../controls.tsx";
+import type { Book, Field, Settings } from "./question.ts";
+
+export function needsEvents(book: Book): string | undefined {
+  return book.hasEvents ? undefined : "This needs an outcome column, or a rating history with an id and a date.";
+}
+
+export function needsMeasures(book: Book, count: number): string | undefined {
+  const wanted = ["a rating or score column", "two rating or score columns", "three rating or score columns"][
+    count - 1
+  ];
+  return book.measures.length < count ? `This needs ${wanted}.` : undefined;
+}
+
+export function needsRating(book: Book): string | undefined {
+  return book.graded.length > 0 ? undefined : "This needs a rating column, with a scale of grades.";
+}
+
+export function measure(key: string, label: string, names: readonly string[], initial = names[0]): Field {
+  return { type: "select", key, label, options: asOptions(names), initial };
+}
+
+export function measures(key: string, label: string, names: readonly string[], initial: readonly string[]): Field {
+  return { type: "checks", key, label, options: asOptions(names), initial };
+}
+
+export function percent(key: string, label: string, initial?: number): Field {
+  return {
+    type: "number",
+    key,
+    label: `${label} (%)`,
+    scale: 100,
+    initial,
+    placeholder: initial === undefined ? "None" : "",
+  };
+}
+
+export const advanced = (field: Field | false): Field | false => field && { ...field, isAdvanced: true };
+
+export const confidence = advanced(percent("confidence", "Confidence", 0.95));
+
+export function horizon(book: Book): Field | false {
+  return book.isPanel && { type: "number", key: "horizon", label: "Horizon (months)", initial: 12 };
+}
+
+/** Of `initial`, those that fall on a date of the panel. */
+export function horizons(book: Book, initial: readonly number[], label = "Horizons (months)"): Field | false {
+  const fitting = initial.filter((months) => months % book.step === 0);
+  return (
+    book.isPanel && { type: "numbers", key: "horizons", label, initial: fitting.length > 0 ? fitting : [book.step] }
+  );
+}
+
+export function universe(book: Book, of: unknown, initial?: readonly string[]): Field | false {
+  const grades = book.grades(book.graded.includes(String(of)) ? of : book.graded[0]);
+  return grades.length > 0 && { type: "grades", key: "universe", label: "Grades", grades, initial };
+}
+
+export const cohortFields: (Field | false)[] = [
+  { type: "number", key: "min_cohort", label: "Smallest cohort", initial: 20 },
+  advanced({ type: "number", key: "permutations", label: "Permutations", initial: 9999 }),
+  confidence,
+];
+
+export function every(book: Book, settings: Settings): Field | false {
+  const applies = book.isPanel && settings.timing !== "lead";
+  return applies && advanced({ type: "number", key: "every", label: "Months between cohort dates", initial: 12 });
+}
+
+/** The event, its timing and its universe. */
+export function targetFields(book: Book, settings: Settings, leads: readonly number[]): (Field | false)[] {
+  const safe = book.investmentGrades(book.graded[0]);
+  const events = [
+    ["default", "Default"],
+    ["downgrade", "Downgrade"],
+    ["fallen_angel", "Fallen angel"],
+    ["upgrade", "Upgrade"],
+  ] as const;
+  const timings = [
+    ["window", "Within the horizon"],
+    ["lead", "Exactly at the horizon"],
+  ] as const;
+  const movesByNotches = settings.event === "downgrade" || settings.event === "upgrade";
+  return [
+    book.isPanel && { type: "select", key: "event", label: "Event", options: events, initial: "default" },
+    book.isPanel && { type: "select", key: "timing", label: "Timing", options: timings, initial: "window" },
+    horizons(book, settings.timing === "lead" ? leads : [12]),
+    universe(
+      book,
+      undefined,
+      settings.event === "fallen_angel" && safe.length > 0 ? [safe[0] ?? "", safe.at(-1) ?? ""] : undefined,
+    ),
+    every(book, settings),
+    movesByNotches && advanced({ type: "number", key: "notches", label: "Notches that count", initial: 1 }),
+  ];
+}
+
+/** In window timing each horizon has its own units, and so is an analysis of its own. */
+export function oneWindowEach(settings: Settings): Settings[] {
+  const { timing, horizons: months } = settings;
+  return timing === "window" && Array.isArray(months) && months.length > 1
+    ? months.map((one) => ({ ...settings, horizons: [one] }))
+    : [settings];
+}

@@ -1,0 +1,110 @@
+// Questions that the intra-cohort test answers.
+import { asOptions } from "../controls.tsx";
+import {
+  advanced,
+  cohortFields,
+  every,
+  horizon,
+  horizons,
+  measure,
+  measures,
+  needsEvents,
+  needsMeasures,
+  percent,
+  universe,
+} from "./fields.ts";
+import type { Question } from "./question.ts";
+
+const topic = "Information";
+
+export const cohort: Question = {
+  kind: "cohort",
+  title: "Does this score add to the rating?",
+  topic,
+  leads: true,
+  lacks: (book) => needsEvents(book) ?? needsMeasures(book, 2),
+  fields(book, settings) {
+    const grades = book.grades(settings.cohorts);
+    const ends = [
+      ["riskiest_high", "Riskiest"],
+      ["safest_high", "Safest, as in Miller"],
+    ] as const;
+    return [
+      measure("score", "Does", book.measures, book.rivals[0]),
+      measure("cohorts", "add to", book.measures),
+      horizons(book, [6, 12, 18, 24, 36, 48]),
+      universe(book, settings.cohorts),
+      ...cohortFields,
+      advanced(
+        grades.length === 0 && {
+          type: "numbers",
+          key: "bands",
+          label: "Bands start at",
+          placeholder: "Runs of neighbours",
+        },
+      ),
+      advanced({ type: "select", key: "display", label: "Percentile 100 is", options: ends, initial: "riskiest_high" }),
+      advanced(
+        book.hasDate && { type: "text", key: "grid.date", label: "Month of the grid", placeholder: "Most events" },
+      ),
+      advanced(
+        grades.length > 0 && {
+          type: "select",
+          key: "grid.grade",
+          label: "Grade of the grid",
+          options: [["", "Most events"], ...asOptions(grades)],
+        },
+      ),
+    ];
+  },
+};
+
+export const headToHead: Question = {
+  kind: "head_to_head",
+  title: "Does one contain the other?",
+  topic,
+  lacks: cohort.lacks,
+  fields: (book, settings) => [
+    measure("measures.0", "First", book.measures),
+    measure("measures.1", "Second", book.measures, book.rivals[0]),
+    horizon(book),
+    universe(book, undefined),
+    ...cohortFields,
+    every(book, settings),
+    advanced(percent("type_ii", "Compare errors at false alarms of", 0.1)),
+    advanced({ type: "toggle", key: "robustness", label: "Repeat by period, quality and horizon", initial: true }),
+    advanced(settings.robustness !== false && horizons(book, [6, 24, 36], "Other horizons (months)")),
+  ],
+};
+
+export const challengers: Question = {
+  kind: "challengers",
+  title: "Which of two scores adds more?",
+  topic,
+  lacks: (book) => needsEvents(book) ?? needsMeasures(book, 3),
+  fields: (book, settings) => [
+    measure("baseline", "Baseline", book.measures),
+    measure("challengers.0", "First challenger", book.measures, book.rivals[0]),
+    measure("challengers.1", "Second challenger", book.measures, book.rivals[1]),
+    horizons(book, [12]),
+    universe(book, settings.baseline),
+    ...cohortFields,
+  ],
+};
+
+export const screen: Question = {
+  kind: "screen",
+  title: "Which of many columns add anything?",
+  topic,
+  lacks: cohort.lacks,
+  fields(book, settings) {
+    const others = book.measures.filter((name) => name !== settings.baseline);
+    return [
+      measure("baseline", "Baseline", book.measures),
+      measures("candidates", "Candidates", others, others),
+      horizon(book),
+      universe(book, settings.baseline),
+      ...cohortFields,
+    ];
+  },
+};

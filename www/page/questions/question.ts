@@ -1,0 +1,113 @@
+// What a question is: a kind of analysis, with the form that sets it.
+import type { Analysis } from "../../../build/study.js";
+import type { Option } from "../controls.tsx";
+import { getIn, setIn } from "../path.ts";
+import type { State } from "../state.ts";
+
+export type Kind = Analysis["kind"];
+export type Settings = Record<string, unknown>;
+
+/** What the questions need to know of the data. */
+export interface Book {
+  isPanel: boolean;
+  hasEvents: boolean;
+  hasDate: boolean;
+  hasGroup: boolean;
+  /** Months between dates. */
+  step: number;
+  /** The main rating first. */
+  measures: string[];
+  graded: string[];
+  /** The likeliest rivals of the first measure come first. */
+  rivals: string[];
+  grades(measure: unknown): string[];
+  investmentGrades(measure: unknown): string[];
+}
+
+export type Control =
+  | { type: "select"; options: readonly Option[] }
+  | { type: "checks"; options: readonly Option[] }
+  | { type: "toggle" }
+  | { type: "text"; placeholder: string }
+  /** `scale` is 100 for a share that is typed as a percentage. */
+  | { type: "number" | "numbers"; scale?: number; placeholder?: string }
+  | { type: "grades"; grades: readonly string[] };
+
+export type Field = Control & {
+  /** The path of the setting in the analysis, with dots. */
+  key: string;
+  label: string;
+  /** Used until the user chooses, or if the choice is no longer on offer. */
+  initial?: unknown;
+  isAdvanced?: boolean;
+};
+
+export interface Question {
+  kind: Kind;
+  title: string;
+  /** The heading that it is listed under. */
+  topic: string;
+  /** Answered as soon as the columns are confirmed. */
+  leads?: boolean;
+  /** Waits to be asked. */
+  isSlow?: boolean;
+  lacks(book: Book): string | undefined;
+  /** `settings` holds the values of the fields so far, so that later ones can depend on earlier ones. */
+  fields(book: Book, settings: Settings): (Field | false)[];
+  /** For settings that take several analyses. */
+  expand?(settings: Settings): Settings[];
+}
+
+export function bookOf({ roles: { data, measures }, scales, checked }: State): Book {
+  const isGraded = (name: string): boolean => !measures[name]?.riskier;
+  const first = (test: (name: string) => boolean, names: string[]): string[] => [
+    ...names.filter(test),
+    ...names.filter((name) => !test(name)),
+  ];
+  const names = first((name) => name === data.rating, first(isGraded, Object.keys(measures)));
+  const scale = (measure: unknown) => [scales[String(measure)]].find((check) => typeof check === "object");
+  return {
+    isPanel: data.history != null,
+    hasEvents: data.history != null || data.outcome != null,
+    hasDate: data.date != null,
+    hasGroup: data.group != null,
+    step: Number(getIn(checked?.shown.results, ["data", "period_months"]) ?? 1),
+    measures: names,
+    graded: names.filter(isGraded),
+    rivals: first(
+      (name) => measures[name]?.unit != null,
+      first((name) => !isGraded(name), names.slice(1)),
+    ),
+    grades: (measure) => scale(measure)?.grades ?? [],
+    investmentGrades: (measure) => scale(measure)?.grades.slice(0, (scale(measure)?.investment_grade ?? -1) + 1) ?? [],
+  };
+}
+
+function isOnOffer(field: Field, value: unknown): boolean {
+  const offered =
+    field.type === "grades" ? field.grades : "options" in field ? field.options.map(([own]) => own) : undefined;
+  return (
+    value !== undefined &&
+    (!offered || value === null || [value].flat().every((part) => offered.includes(String(part))))
+  );
+}
+
+/** The form's fields, and the settings that they show. A setting whose field is not shown is left out. */
+export function resolve(question: Question, chosen: Settings, book: Book): { fields: Field[]; settings: Settings } {
+  const fields: Field[] = [];
+  let settings: Settings = {};
+  for (let index = 0; index < question.fields(book, settings).length; index++) {
+    const field = question.fields(book, settings)[index];
+    if (!field) continue;
+    const path = field.key.split(".");
+    const value = isOnOffer(field, getIn(chosen, path)) ? getIn(chosen, path) : field.initial;
+    if (value != null) settings = setIn(settings, path, value);
+    fields.push(field);
+  }
+  return { fields, settings };
+}
+
+export function analysesOf(question: Question, chosen: Settings, book: Book): Analysis[] {
+  const { settings } = resolve(question, chosen, book);
+  return (question.expand?.(settings) ?? [settings]).map((each) => ({ kind: question.kind, ...each }) as Analysis);
+}

@@ -1,0 +1,82 @@
+// Questions about power curves, events and portfolios.
+import type { Option } from "../controls.tsx";
+import {
+  advanced,
+  confidence,
+  measure,
+  measures,
+  needsEvents,
+  needsMeasures,
+  needsRating,
+  oneWindowEach,
+  percent,
+  targetFields,
+  universe,
+} from "./fields.ts";
+import type { Question } from "./question.ts";
+
+const topic = "Power and portfolio";
+
+export const power: Question = {
+  kind: "power",
+  title: "Which ranks risk better?",
+  topic,
+  leads: true,
+  lacks: (book) => needsEvents(book) ?? needsMeasures(book, 1),
+  fields(book, settings) {
+    const splits: Option[] = [
+      ...(book.hasDate
+        ? ([
+            ["year", "Year"],
+            ["date", "Date"],
+          ] as const)
+        : []),
+      ...(book.hasGroup ? ([["group", "Group"]] as const) : []),
+    ];
+    return [
+      measures("measures", "Measures", book.measures, book.measures.slice(0, 3)),
+      ...targetFields(book, settings, [1, 3, 6]),
+      splits.length > 0 && { type: "checks", key: "by", label: "Also by", options: splits },
+      confidence,
+      advanced(percent("partial", "Partial AUC up to false alarms of")),
+      advanced({ type: "number", key: "bootstrap", label: "Bootstrap replicates", placeholder: "None, or 2000" }),
+      advanced({ type: "numbers", key: "exclude", label: "Shares to exclude (%)", scale: 100, placeholder: "None" }),
+    ];
+  },
+  expand: oneWindowEach,
+};
+
+export const exclusion: Question = {
+  kind: "exclusion",
+  title: "What would excluding the riskiest names have saved?",
+  topic,
+  lacks: power.lacks,
+  fields: (book, settings) => [
+    measure("measures.0", "Exclude by", book.measures, book.rivals[0]),
+    book.measures.length > 1 && measure("measures.1", "Compare with", book.measures),
+    ...targetFields(book, settings, [1]),
+    percent("share", "Share", 0.1),
+    percent("cap", "Cap", 0.3),
+    advanced(book.measures.length > 1 && percent("type_ii", "Compare errors at false alarms of", 0.1)),
+    advanced({ type: "toggle", key: "watch_list", label: "List the names excluded at the latest date", initial: true }),
+  ],
+  expand: oneWindowEach,
+};
+
+export const events: Question = {
+  kind: "events",
+  title: "What happened in the book?",
+  topic,
+  lacks: needsRating,
+  fields: (book, settings) => [
+    !book.isPanel && measure("rating", "Rating", book.graded),
+    book.hasDate && {
+      type: "text",
+      key: "date",
+      label: "Distribution at (such as 2020-12)",
+      placeholder: book.isPanel ? "The last date" : "All dates",
+    },
+    universe(book, settings.rating),
+    book.isPanel && { type: "number", key: "notches", label: "Notches that count", initial: 1 },
+  ],
+};

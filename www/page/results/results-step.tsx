@@ -1,0 +1,110 @@
+import type { JSX } from "preact";
+import { useEffect } from "preact/hooks";
+import { Problem, type Props } from "../controls.tsx";
+import { download } from "../download.ts";
+import { questionOf } from "../questions/index.ts";
+import type { Card } from "../state.ts";
+import { isStale, lackOf } from "../study.ts";
+import { SettingsForm } from "./settings-form.tsx";
+import { Summary } from "./summary.tsx";
+import { ViewOf } from "./view.tsx";
+
+export function ResultsStep({ workspace }: Props): JSX.Element {
+  const { cards, open, checked } = workspace.state;
+  const card = cards.find(({ id }) => id === open);
+  useEffect(() => void scrollTo(0, 0), [open]);
+  return (
+    <div class="results">
+      <QuestionList workspace={workspace} />
+      <div class="answer">
+        {open === "summary" && <Summary workspace={workspace} />}
+        {open === "check" && checked && (
+          <>
+            <h2>Data check</h2>
+            <ViewOf view={checked.shown.data} />
+          </>
+        )}
+        {card && <Answer key={card.id} workspace={workspace} card={card} />}
+      </div>
+    </div>
+  );
+}
+
+function QuestionList({ workspace }: Props): JSX.Element {
+  const { state } = workspace;
+  const link = (id: string, title: string, isLacking = false): JSX.Element => (
+    <button
+      key={id}
+      type="button"
+      class={isLacking ? "lacking" : undefined}
+      aria-current={id === state.open ? "page" : undefined}
+      onClick={() => workspace.open(id)}
+    >
+      {title}
+    </button>
+  );
+  const topics = [...new Set(state.cards.map(({ kind }) => questionOf(kind).topic))];
+  return (
+    <nav class="questions" aria-label="Questions">
+      {link("summary", "Summary")}
+      {link("check", "Data check")}
+      {topics.flatMap((topic) => [
+        <p key={topic}>{topic}</p>,
+        ...state.cards
+          .filter(({ kind }) => questionOf(kind).topic === topic)
+          .map((card) => link(card.id, questionOf(card.kind).title, lackOf(state, card) !== undefined)),
+      ])}
+    </nav>
+  );
+}
+
+function Answer({ workspace, card }: Props & { card: Card }): JSX.Element {
+  const { title } = questionOf(card.kind);
+  const lack = lackOf(workspace.state, card);
+  if (lack) {
+    return (
+      <>
+        <h2>{title}</h2>
+        <div class="notice">
+          <p>{lack}</p>
+          <button type="button" onClick={() => workspace.goTo("columns")}>
+            Go to columns
+          </button>
+        </div>
+      </>
+    );
+  }
+  const isOutdated = isStale(workspace.state, card);
+  const shown = card.answer?.shown;
+  const slide = (setting: string, value: number): void => {
+    workspace.setSettings(card.id, { ...card.settings, [setting]: value });
+    void workspace.run([card]);
+  };
+  const save = (): void =>
+    download(
+      `${card.kind}-result.json`,
+      new Blob([JSON.stringify(shown?.results, null, 2)], { type: "application/json" }),
+    );
+  return (
+    <>
+      <h2>{title}</h2>
+      <SettingsForm workspace={workspace} card={card} isDue={isOutdated || !shown} />
+      <Problem workspace={workspace} failure={card.failure} />
+      {isOutdated && !workspace.state.work && (
+        <p class="notice" role="status">
+          The settings have changed, so the result below is stale. Run it again.
+        </p>
+      )}
+      <div class={isOutdated && !workspace.state.work ? "stale" : undefined}>
+        {shown?.views.map((view, index) => (
+          <ViewOf key={index} view={view} onSlide={slide} />
+        ))}
+      </div>
+      {shown && (
+        <button type="button" onClick={save}>
+          Download this result as JSON
+        </button>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,148 @@
+import type { JSX } from "preact";
+import { asOptions, Checks, type Props, Select, Text, Toggle } from "../controls.tsx";
+import { getIn, setIn } from "../path.ts";
+import { questionOf } from "../questions/index.ts";
+import { bookOf, type Field, resolve } from "../questions/question.ts";
+import type { Card } from "../state.ts";
+
+const numberPattern = String.raw`-?(\d+\.?\d*|\.\d+)([eE]-?\d+)?`;
+
+export function SettingsForm({ workspace, card, isDue }: Props & { card: Card; isDue: boolean }): JSX.Element {
+  const { fields, settings } = resolve(questionOf(card.kind), card.settings, bookOf(workspace.state));
+  const control = (field: Field): JSX.Element => {
+    const path = field.key.split(".");
+    return (
+      <Control
+        key={field.key}
+        field={field}
+        value={getIn(settings, path)}
+        onChange={(value) => workspace.setSettings(card.id, setIn(card.settings, path, value))}
+      />
+    );
+  };
+  const submit = (event: Event): void => {
+    event.preventDefault();
+    void workspace.run([card]);
+  };
+  return (
+    <form
+      class="settings"
+      onSubmit={submit}
+      onInvalidCapture={({ target }) => (target as Element).closest("details")?.setAttribute("open", "")}
+    >
+      <div class="fields">
+        {fields.filter((field) => !field.isAdvanced).map(control)}
+        <button type="submit" class={isDue ? "primary" : undefined}>
+          Run
+        </button>
+      </div>
+      <details>
+        <summary>More settings</summary>
+        <div class="fields">
+          {fields.filter((field) => field.isAdvanced).map(control)}
+          <Text
+            label="Seed"
+            value={String(workspace.state.seed)}
+            attributes={{ pattern: String.raw`\d{1,15}`, title: "A whole number", required: true, size: 8 }}
+            onChange={(text) => /^\d{1,15}$/.test(text) && workspace.setSeed(Number(text))}
+          />
+        </div>
+      </details>
+    </form>
+  );
+}
+
+/** Null stands for a field that the user has cleared. */
+function Control({
+  field,
+  value,
+  onChange,
+}: {
+  field: Field;
+  value: unknown;
+  onChange(value: unknown): void;
+}): JSX.Element {
+  const { label } = field;
+  switch (field.type) {
+    case "select":
+      return (
+        <Select
+          label={label}
+          value={String(value ?? "")}
+          options={field.options}
+          onChange={(chosen) => onChange(chosen || null)}
+        />
+      );
+    case "checks":
+      return (
+        <Checks
+          label={label}
+          values={(value as string[] | undefined) ?? []}
+          options={field.options}
+          onChange={onChange}
+        />
+      );
+    case "toggle":
+      return <Toggle label={label} isOn={value === true} onChange={onChange} />;
+    case "text":
+      return (
+        <Text
+          label={label}
+          value={String(value ?? "")}
+          attributes={{ placeholder: field.placeholder, size: 12 }}
+          onChange={(text) => onChange(text.trim() || null)}
+        />
+      );
+    case "grades": {
+      const all = [field.grades[0] ?? "", field.grades.at(-1) ?? ""];
+      const range = (value as string[] | undefined) ?? all;
+      const set = (end: number, grade: string): void =>
+        onChange(String(range.with(end, grade)) === String(all) ? null : range.with(end, grade));
+      return (
+        <div class="pair">
+          {["Best grade", "Worst grade"].map((name, end) => (
+            <Select
+              key={name}
+              label={name}
+              value={range[end] ?? ""}
+              options={asOptions(field.grades)}
+              onChange={(grade) => set(end, grade)}
+            />
+          ))}
+        </div>
+      );
+    }
+    default:
+      return <Numbers field={field} value={value} onChange={onChange} />;
+  }
+}
+
+function Numbers({
+  field,
+  value,
+  onChange,
+}: {
+  field: Extract<Field, { type: "number" | "numbers" }>;
+  value: unknown;
+  onChange(value: unknown): void;
+}): JSX.Element {
+  const { scale = 1, placeholder = "" } = field;
+  const isList = field.type === "numbers";
+  // Twelve digits hide the binary rounding in 7 / 100 × 100.
+  const tidy = (number: number): number => (scale === 1 ? number : Number(number.toPrecision(12)));
+  const shown = [value ?? []].flat().map((part) => (typeof part === "number" ? tidy(part * scale) : part));
+  const change = (text: string): void => {
+    const words = (isList ? text.split(/[\s,;]+/) : [text.trim()]).filter(Boolean);
+    // What is no number is kept as typed, and the form will not submit it.
+    const numbers = words.map((word) => (Number.isFinite(Number(word)) ? tidy(Number(word) / scale) : word));
+    onChange(numbers.length === 0 ? null : isList ? numbers : numbers[0]);
+  };
+  const attributes = {
+    placeholder,
+    required: placeholder === "",
+    pattern: isList ? String.raw`[\s,;]*(${numberPattern}([\s,;]+|$))*` : String.raw`\s*${numberPattern}\s*`,
+    title: isList ? "Numbers with commas between them, such as 6, 12" : "A number, with a point for decimals",
+    size: isList ? 17 : Math.max(6, placeholder.length),
+  };
+  return <Text label={field.label} value={shown.join(", ")} attributes={attributes} onChange={change} />;
+}

@@ -1,0 +1,65 @@
+import type { JSX } from "preact";
+import { Notes, Problem, type Props } from "../controls.tsx";
+import { questionOf } from "../questions/index.ts";
+import type { Card } from "../state.ts";
+import { isStale, lackOf } from "../study.ts";
+import { Charts } from "./chart.tsx";
+
+/** Each answer so far, in a sentence and its first charts. */
+export function Summary({ workspace }: Props): JSX.Element {
+  const { state } = workspace;
+  const data = state.checked?.shown.data;
+  const listed = state.cards.filter((card) => card.answer || card.failure || questionOf(card.kind).leads);
+  return (
+    <>
+      <h2>Summary</h2>
+      <p class="muted">
+        {state.loaded?.isSample && "The data is simulated. "}
+        {data?.verdict}
+      </p>
+      <Notes notes={data?.notes ?? []} />
+      {listed.map((card) => (
+        <Brief key={card.id} workspace={workspace} card={card} />
+      ))}
+    </>
+  );
+}
+
+function Brief({ workspace, card }: Props & { card: Card }): JSX.Element {
+  const lack = lackOf(workspace.state, card);
+  const views = lack || card.failure ? [] : (card.answer?.shown.views ?? []);
+  const charts = views[0]?.blocks.find((block) => block.type === "charts");
+  const isOutdated = views.length > 0 && isStale(workspace.state, card);
+  const { title } = questionOf(card.kind);
+  return (
+    <section class="brief">
+      <div class="panel-head">
+        <h3>
+          {title}
+          {isOutdated && <span class="badge">Stale</span>}
+        </h3>
+        <button
+          type="button"
+          class="link"
+          aria-label={`Details and settings: ${title.slice(0, -1)}`}
+          onClick={() => workspace.open(card.id)}
+        >
+          Details and settings
+        </button>
+      </div>
+      {lack ? <p class="muted">{lack}</p> : <Problem workspace={workspace} failure={card.failure} />}
+      {!lack && !card.failure && views.length === 0 && (
+        <p class="muted">{workspace.state.work ? "Working…" : "Not run yet."}</p>
+      )}
+      <div class={isOutdated ? "findings stale" : "findings"}>
+        {views.map(({ verdict, is_undefined }, index) => (
+          <p key={index} class={is_undefined ? "verdict undefined" : "verdict"}>
+            {verdict}
+          </p>
+        ))}
+        <Notes notes={views[0]?.notes ?? []} />
+        {charts && <Charts figures={charts.figures.slice(0, 3)} />}
+      </div>
+    </section>
+  );
+}
