@@ -5,14 +5,18 @@ use std::{ops::Range, pin::Pin};
 use serde::{Deserialize, Serialize};
 
 use crate::{
+    analysis::AnalysisResult,
     error::{Error, Result},
-    stats::bootstrap::AucBootstrap,
+    stats::{bootstrap::AucBootstrap, refit::Refit},
 };
 
 pub type Slice<'a> = Pin<Box<dyn Future<Output = Result<Vec<f64>>> + 'a>>;
 
 pub trait Host {
     fn progress(&self, _stage: &str, _share: f64) {}
+
+    /// Offers the result so far. It is built only if the host wants to show it now.
+    fn preview(&self, _so_far: &dyn Fn() -> AnalysisResult) {}
 
     /// Offers an encoded job, cut into slices of replicates, to a pool of workers; false if there is none.
     fn start(&self, _job: &[u8], _slices: &[Range<u32>]) -> bool {
@@ -34,6 +38,7 @@ impl Host for Alone {}
 #[derive(Serialize, Deserialize)]
 pub enum Job {
     Auc(AucBootstrap),
+    Refit(Refit),
 }
 
 impl Job {
@@ -44,6 +49,7 @@ impl Job {
     pub fn run(&self, replicates: Range<u32>) -> Vec<f64> {
         match self {
             Self::Auc(job) => job.run(replicates),
+            Self::Refit(job) => job.run(replicates),
         }
     }
 
@@ -51,6 +57,7 @@ impl Job {
     fn cost(&self) -> u64 {
         match self {
             Self::Auc(job) => job.cost(),
+            Self::Refit(job) => job.cost(),
         }
     }
 
@@ -62,7 +69,7 @@ impl Job {
         replicates: u32,
         mut take: impl FnMut(Vec<f64>),
     ) -> Result<()> {
-        const SLICE_NANOSECONDS: u64 = 60_000_000;
+        const SLICE_NANOSECONDS: u64 = 100_000_000;
         let length = (SLICE_NANOSECONDS / self.cost().max(1)).clamp(8, 4096) as u32;
         let slices: Vec<Range<u32>> = (0..replicates.div_ceil(length))
             .map(|slice| slice * length..replicates.min((slice + 1) * length))

@@ -6,13 +6,14 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use crate::{
-    analysis::{AnalysisResult, Context},
+    analysis::{AnalysisResult, Context, model},
     error::{Error, Result},
     guess::{self, Overview},
     host::Host,
     panel::{Book, DataReport},
     study::{LARGEST_SEED, ReadSettings, Study},
     table::{File, Source},
+    words,
 };
 
 /// What a study found.
@@ -46,7 +47,10 @@ impl Session {
 
     fn book(&mut self, study: &Study, host: &dyn Host) -> Result<Rc<Book>> {
         let is_current = |built: &Study| {
-            built.read == study.read && built.data == study.data && built.measures.iter().eq(&study.measures)
+            built.read == study.read
+                && built.data == study.data
+                && built.measures.iter().eq(&study.measures)
+                && study.ratios() == built.ratios()
         };
         if let Some((_, book)) = self.book.as_ref().filter(|(built, _)| is_current(built)) {
             return Ok(book.clone());
@@ -55,7 +59,15 @@ impl Session {
         let table =
             self.file.table(&study.read, &Book::columns(study), &|share| host.progress("Reading the file", share))?;
         host.progress("Arranging the rows", 0.0);
-        let book = Rc::new(Book::build(&table, study)?);
+        let mut book = Book::build(&table, study)?;
+        for (name, settings) in
+            study.measures.iter().filter_map(|(name, measure)| Some((name, measure.model.as_ref()?)))
+        {
+            host.progress("Fitting models", 0.0);
+            model::add_measure(&mut book, name, settings)
+                .map_err(|error| error.within(&format!("Measure {}", words::quoted(name)), true))?;
+        }
+        let book = Rc::new(book);
         self.book = Some((study.clone(), book.clone()));
         Ok(book)
     }

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::{
-    analysis::Analysis,
+    analysis::{Analysis, model::ModelSettings},
     error::{Error, Result, fail},
     words,
 };
@@ -122,11 +122,13 @@ pub enum Period {
     Year = 12,
 }
 
-/// A number, with `riskier`; or a grade, with `scale` or `grades`.
+/// A number, with `riskier`; a grade, with `scale` or `grades`; or the cross-fitted PD of a `model`.
 #[derive(Clone, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Measure {
+    #[serde(default)]
     pub column: String,
+    pub model: Option<ModelSettings>,
     pub riskier: Option<Riskier>,
     /// Marks the measure as a probability of default.
     pub unit: Option<Unit>,
@@ -195,6 +197,13 @@ impl Study {
         Ok(study)
     }
 
+    /// The columns that models and analyses use as ratios, each once.
+    pub fn ratios(&self) -> indexmap::IndexSet<&String> {
+        let models =
+            self.measures.values().filter_map(|measure| measure.model.as_ref()).flat_map(|model| &model.ratios);
+        models.chain(self.analyses.iter().flat_map(Analysis::ratios)).collect()
+    }
+
     fn check(&self) -> Result<()> {
         if self.seed.is_some_and(|seed| seed > LARGEST_SEED) {
             fail!("seed must be a whole number from 0 to {LARGEST_SEED}.");
@@ -246,11 +255,20 @@ impl ReadSettings {
 
 impl Measure {
     pub fn is_graded(&self) -> bool {
-        self.riskier.is_none()
+        self.riskier.is_none() && self.model.is_none()
     }
 
     fn check(&self, name: &str) -> Result<()> {
         let name = words::quoted(name);
+        if self.model.is_some() {
+            if *self != (Self { model: self.model.clone(), ..Self::default() }) {
+                fail!("Measure {name} is a model, so it takes no other key. Remove them.");
+            }
+            return Ok(());
+        }
+        if self.column.is_empty() {
+            fail!("Measure {name} needs a column.");
+        }
         if [self.riskier.is_some(), self.scale.is_some(), self.grades.is_some()]
             .iter()
             .filter(|&&is_set| is_set)

@@ -10,6 +10,7 @@ use wasm_bindgen_futures::JsFuture;
 use web_sys::{Blob, FileReaderSync};
 
 use crate::{
+    analysis::AnalysisResult,
     error::{Error, Result},
     guess::Overview,
     host::{Host, Job, Slice},
@@ -25,6 +26,8 @@ const SURROUNDINGS: &str = "export interface Surroundings {
   progress(stage: string, share: number): void;
   start(job: Uint8Array, bounds: Uint32Array): boolean;
   nextSlice(): Promise<Float64Array>;
+  wantsPreview(): boolean;
+  preview(view: unknown): void;
   crashed(message: string): void;
 }";
 
@@ -39,6 +42,10 @@ extern "C" {
     fn start_job(this: &Surroundings, job: &[u8], bounds: &[u32]) -> bool;
     #[wasm_bindgen(method, js_name = nextSlice)]
     fn slice(this: &Surroundings) -> Promise;
+    #[wasm_bindgen(method, js_name = wantsPreview)]
+    fn wants_preview(this: &Surroundings) -> bool;
+    #[wasm_bindgen(method)]
+    fn preview(this: &Surroundings, view: JsValue);
     #[wasm_bindgen(method)]
     fn crashed(this: &Surroundings, message: &str);
 }
@@ -57,19 +64,31 @@ pub fn connect(given: Surroundings) {
     std::panic::set_hook(Box::new(|panic| surroundings().crashed(&panic.to_string())));
 }
 
-impl Host for Surroundings {
+/// With a layout if there is a page to show previews on.
+struct Worker(Option<Layout>);
+
+impl Host for Worker {
     fn progress(&self, stage: &str, share: f64) {
-        self.report(stage, share);
+        surroundings().report(stage, share);
+    }
+
+    fn preview(&self, so_far: &dyn Fn() -> AnalysisResult) {
+        if let Some(layout) = self.0.filter(|_| surroundings().wants_preview()) {
+            surroundings().preview(to_js(&so_far().view(layout)));
+        }
     }
 
     fn start(&self, job: &[u8], slices: &[Range<u32>]) -> bool {
-        self.start_job(job, &[0].into_iter().chain(slices.iter().map(|slice| slice.end)).collect::<Vec<u32>>())
+        surroundings()
+            .start_job(job, &[0].into_iter().chain(slices.iter().map(|slice| slice.end)).collect::<Vec<u32>>())
     }
 
     fn next_slice(&self) -> Slice<'_> {
         Box::pin(async {
-            Ok(Float64Array::from(JsFuture::from(self.slice()).await.map_err(|cause| Error::new(describe(&cause)))?)
-                .to_vec())
+            Ok(Float64Array::from(
+                JsFuture::from(surroundings().slice()).await.map_err(|cause| Error::new(describe(&cause)))?,
+            )
+            .to_vec())
         })
     }
 }
@@ -166,15 +185,16 @@ impl Engine {
     }
 
     pub fn overview(&mut self, settings: &str) -> Result<JsValue> {
-        Ok(to_js(&self.0.overview(&parse(settings)?, &surroundings())?))
+        Ok(to_js(&self.0.overview(&parse(settings)?, &Worker(None))?))
     }
 
     pub async fn analyze(&mut self, study: String) -> Result<JsValue> {
-        Ok(to_js(&self.0.run(&Study::parse(&study)?, &surroundings()).await?))
+        Ok(to_js(&self.0.run(&Study::parse(&study)?, &Worker(None)).await?))
     }
 
     pub async fn show(&mut self, study: String, width: u32) -> Result<JsValue> {
-        let (results, layout) = (self.0.run(&Study::parse(&study)?, &surroundings()).await?, Layout { width });
+        let layout = Layout { width };
+        let results = self.0.run(&Study::parse(&study)?, &Worker(Some(layout))).await?;
         let views = results.analyses.iter().map(|analysis| analysis.view(layout)).collect();
         Ok(to_js(&Shown { data: view::data::view(&results.data, layout), views, results }))
     }

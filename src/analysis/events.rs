@@ -14,8 +14,6 @@ use crate::{
         scale::Scale,
         units::{Request, Timing, Units, Universe},
     },
-    study::DateOrder,
-    table::date,
     words,
 };
 
@@ -98,7 +96,8 @@ pub async fn run(context: &Context<'_>, settings: &EventsSettings) -> Result<Eve
         universe,
         timing: if has_outcome { Timing::UntilDefault } else { Timing::Present },
     })?;
-    let period = period(book, settings.date.as_deref())?;
+    let last = book.calendar.filter(|_| book.panel().is_some()).map(|calendar| calendar.periods - 1);
+    let period = settings.date.as_ref().map(|date| book.period_of(date)).transpose()?.or(last);
     let distribution = distribution(&units, rating, scale, grades.clone(), period, has_outcome);
     let total: u64 = distribution.iter().map(|grade| grade.n).sum();
     let investment_grade = scale.investment_grade.map(|worst| {
@@ -165,22 +164,6 @@ pub async fn run(context: &Context<'_>, settings: &EventsSettings) -> Result<Eve
         in_default,
         events,
     })
-}
-
-fn period(book: &Book, stated: Option<&str>) -> Result<Option<u32>> {
-    let Some(text) = stated else {
-        return Ok(book.calendar.filter(|_| book.panel().is_some()).map(|calendar| calendar.periods - 1));
-    };
-    let Some(calendar) = book.calendar else { fail!("date needs a date column. Name one (data.date), or remove it.") };
-    let last = calendar.month(calendar.periods - 1);
-    match date::read(text, DateOrder::YearFirst).map(|date| date.month()) {
-        Some(month) if month.0 + calendar.step > calendar.first.0 && month <= last => Ok(Some(calendar.period(month))),
-        _ => fail!(
-            "date: {} is not a month of the data. Give one from {} to {last}.",
-            words::quoted(text),
-            calendar.first
-        ),
-    }
 }
 
 fn distribution(

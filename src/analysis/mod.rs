@@ -2,10 +2,14 @@
 
 pub mod challengers;
 pub mod cohort;
+pub mod consistency;
 pub mod events;
 pub mod exclusion;
 pub mod head_to_head;
+pub mod logit;
+pub mod model;
 pub mod power;
+pub mod reversals;
 pub mod screen;
 pub mod settings;
 pub mod target;
@@ -123,6 +127,20 @@ analyses! {
     Screen: screen(ScreenSettings) -> ScreenResult, needs_events: true;
     Exclusion: exclusion(ExclusionSettings) -> ExclusionResult, needs_events: true;
     Events: events(EventsSettings) -> EventsResult, needs_events: false;
+    Reversals: reversals(ReversalsSettings) -> ReversalsResult, needs_events: false;
+    Logit: logit(LogitSettings) -> LogitResult, needs_events: true;
+    Consistency: consistency(ConsistencySettings) -> ConsistencyResult, needs_events: true;
+}
+
+impl Analysis {
+    /// The columns that it reads by name, beside the study's measures.
+    pub fn ratios(&self) -> &[String] {
+        match self {
+            Self::Logit(settings) => &settings.ratios,
+            Self::Consistency(settings) => &settings.ratios,
+            _ => &[],
+        }
+    }
 }
 
 // By hand, because serde's own tagged enums lose the name of the key at fault.

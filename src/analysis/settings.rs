@@ -61,6 +61,23 @@ checked! {
     Rate(f64) = 0.1, |rate| rate > 0.0 && rate < 1.0, "a share above 0 and below 1, such as 0.1 for 10%"
 }
 
+checked! {
+    /// The share clipped at each end.
+    Clipped(f64) = 0.0, |share| (0.0..0.5).contains(&share), "a share from 0 to under 0.5, such as 0.01"
+}
+checked! {
+    Strength(f64) = 1.0, |strength| strength > 0.0 && strength <= 1e9, "a number above 0, such as 1"
+}
+checked! {
+    Folds(u32) = 5, |folds| (2..=100).contains(&folds), "a whole number from 2 to 100"
+}
+checked! {
+    SampleSize(u32) = 1000, |size| (10..=1_000_000).contains(&size), "a whole number from 10 to 1,000,000"
+}
+checked! {
+    Probe(u32) = 50, |size| (2..=1000).contains(&size), "a whole number from 2 to 1,000"
+}
+
 impl Confidence {
     /// Whether a p-value is significant. Rounding must not put 0.05 on the wrong side of 1 − 0.95.
     pub fn rejects(self, p: f64) -> bool {

@@ -41,6 +41,7 @@ impl Flat {
 pub fn build(
     table: &Table,
     study: &Study,
+    inputs: &[values::Input],
     selection: &mut Selection,
     report: &mut DataReport,
 ) -> Result<(Layout, Option<Calendar>, Vec<Measure>)> {
@@ -53,13 +54,13 @@ pub fn build(
     let each = |value: &dyn Fn(usize) -> u32| rows.iter().map(|&row| value(row as usize)).collect::<Vec<u32>>();
 
     let mut measures = Vec::new();
-    for (name, measure) in &study.measures {
-        let (mut ranks, meaning) = values::read(table, name, measure, selection, report)?;
+    for input in inputs {
+        let (mut ranks, meaning) = values::read(table, input, selection, report)?;
         if rows.len() < ranks.len() {
             ranks = pick(&ranks, &rows);
         }
         ranks.iter_mut().filter(|rank| !values::is_live(**rank)).for_each(|rank| *rank = MISSING);
-        measures.push(Measure { name: name.clone(), ranks, meaning });
+        measures.push(Measure { name: input.name.clone(), ranks, meaning });
     }
 
     let (mut calendar, mut periods) = (None, vec![0; rows.len()]);

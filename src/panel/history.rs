@@ -109,6 +109,7 @@ impl Sorted {
 pub fn build(
     table: &Table,
     study: &Study,
+    inputs: &[values::Input],
     rating: usize,
     selection: &mut Selection,
     report: &mut DataReport,
@@ -118,8 +119,8 @@ pub fn build(
     let mut fates: Vec<Fate> =
         selection.fates.iter().map(|&fate| if fate == Fate::Used { Fate::NoValue } else { fate }).collect();
     let read = |index: usize, report: &mut DataReport| {
-        let (name, measure) = study.measures.get_index(index).expect("an index into the measures");
-        values::read(table, name, measure, selection, report).map(|(values, meaning)| (name, values, meaning))
+        values::read(table, &inputs[index], selection, report)
+            .map(|(values, meaning)| (&inputs[index].name, values, meaning))
     };
 
     // The rating comes first, because the other measures count only while it is live.
@@ -128,7 +129,7 @@ pub fn build(
     let calendar = calendar(&sorted, live_rows, study, &mut report.warnings);
     let mut panel = lay_out(&sorted, calendar, carries, table, study)?;
     let mut measures: Vec<(usize, Measure)> = Vec::new();
-    for index in [rating].into_iter().chain((0..study.measures.len()).filter(|&index| index != rating)) {
+    for index in [rating].into_iter().chain((0..inputs.len()).filter(|&index| index != rating)) {
         let (name, values, meaning) = rating_values.take().map_or_else(|| read(index, report), Ok)?;
         let mut filler = Filler {
             sorted: &sorted,
@@ -209,7 +210,8 @@ fn lay_out(sorted: &Sorted, calendar: Calendar, carries: bool, table: &Table, st
         (if carries { calendar.periods } else { period(range.end - 1) + 1 }) - period(range.start)
     };
     let cells: u64 = sorted.by_obligor().map(|range| u64::from(length(range))).sum();
-    if cells > limits::OBLIGOR_MONTHS.min(limits::CELLS / study.measures.len() as u64) {
+    let limit = limits::OBLIGOR_MONTHS.min(limits::CELLS / (study.measures.len() + study.ratios().len()) as u64);
+    if cells > limit {
         let place = |at: Option<usize>| {
             at.map(|at| format!("{} in row {}", sorted.dates[at], table.shape.line_of(sorted.rows[at] as usize)))
         };
@@ -222,7 +224,7 @@ fn lay_out(sorted: &Sorted, calendar: Calendar, carries: bool, table: &Table, st
             place(all.clone().min_by_key(|&at| sorted.dates[at])).unwrap_or_default(),
             place(all.max_by_key(|&at| sorted.dates[at])).unwrap_or_default(),
             words::count(cells),
-            words::count(limits::OBLIGOR_MONTHS.min(limits::CELLS / study.measures.len() as u64))
+            words::count(limit)
         );
     }
     let ends = sorted.by_obligor().scan(0, |end, range| {

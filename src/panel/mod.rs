@@ -17,7 +17,7 @@ pub use account::Account;
 pub use history::{Panel, State, Timeline};
 pub use report::{DataReport, FileReport};
 
-use self::{flat::Flat, scale::Scale, selection::Selection};
+use self::{flat::Flat, scale::Scale, selection::Selection, values::Input};
 use crate::{
     error::{Result, fail},
     study::{Riskier, Study},
@@ -28,6 +28,8 @@ use crate::{
 /// The data of a study, arranged in cells: the kept rows of a flat table, or a panel's obligors by period.
 pub struct Book {
     pub measures: Vec<Measure>,
+    /// The columns that models use, each under its own name.
+    pub ratios: Vec<Measure>,
     /// The measure that `data.rating` names.
     pub rating: Option<usize>,
     pub layout: Layout,
@@ -160,24 +162,27 @@ impl Book {
             .flatten()
             .chain(data.outcome.iter().map(|outcome| &outcome.column));
         let filters = data.filter.keys().chain(study.measures.values().flat_map(|measure| measure.filter.keys()));
-        let measures = study.measures.values().map(|measure| {
+        let measures = study.measures.values().filter(|measure| measure.model.is_none()).map(|measure| {
             (measure.column.as_str(), if measure.is_graded() { Kind::Labels } else { Kind::Numbers(measure.unit) })
         });
-        let counts = data.count.iter().map(|column| (column.as_str(), Kind::Numbers(None)));
-        roles.chain(filters).map(|column| (column.as_str(), Kind::Labels)).chain(measures).chain(counts).collect()
+        let numbers = data.count.iter().chain(study.ratios()).map(|column| (column.as_str(), Kind::Numbers(None)));
+        roles.chain(filters).map(|column| (column.as_str(), Kind::Labels)).chain(measures).chain(numbers).collect()
     }
 
     pub fn build(table: &Table, study: &Study) -> Result<Self> {
         let mut report = DataReport::new(table);
         let mut selection = Selection::new(table, &study.data, &mut report)?;
-        let rating = study.data.rating.as_ref().and_then(|name| study.measures.get_index_of(name));
-        let (layout, calendar, measures) = match rating.filter(|_| study.data.history.is_some()) {
-            Some(rating) => history::build(table, study, rating, &mut selection, &mut report)?,
-            None => flat::build(table, study, &mut selection, &mut report)?,
+        let inputs = Input::all(study);
+        let rating = study.data.rating.as_ref().and_then(|name| inputs.iter().position(|input| input.name == *name));
+        let (layout, calendar, mut measures) = match rating.filter(|_| study.data.history.is_some()) {
+            Some(rating) => history::build(table, study, &inputs, rating, &mut selection, &mut report)?,
+            None => flat::build(table, study, &inputs, &mut selection, &mut report)?,
         };
         report.finish(&selection, calendar);
+        let ratios = measures.split_off(inputs.iter().filter(|input| !input.is_ratio).count());
         Ok(Self {
             measures,
+            ratios,
             rating,
             layout,
             calendar,
@@ -220,7 +225,7 @@ impl Book {
         self.calendar.map(|calendar| calendar.month(period).to_string())
     }
 
-    fn obligor_of(&self, cell: u32) -> Option<u32> {
+    pub fn obligor_of(&self, cell: u32) -> Option<u32> {
         match &self.layout {
             Layout::Flat(flat) => flat.obligors.as_ref().map(|obligors| obligors[cell as usize]),
             Layout::Panel(panel) => Some(panel.obligor_of(cell)),
@@ -237,6 +242,22 @@ impl Book {
         match (id, &self.layout) {
             (None, Layout::Flat(flat)) => format!("row {}", flat.line_of(cell)),
             _ => id.unwrap_or_default().into(),
+        }
+    }
+
+    /// The period that a setting's date falls in.
+    pub fn period_of(&self, text: &str) -> Result<u32> {
+        let Some(calendar) = self.calendar else {
+            fail!("A date setting needs a date column. Name one (data.date), or remove the setting.")
+        };
+        let last = calendar.month(calendar.periods - 1);
+        match crate::table::date::read(text, crate::study::DateOrder::YearFirst).map(|date| date.month()) {
+            Some(month) if month.0 + calendar.step > calendar.first.0 && month <= last => Ok(calendar.period(month)),
+            _ => fail!(
+                "The date {} is not a month of the data. Give one from {} to {last}.",
+                words::quoted(text),
+                calendar.first
+            ),
         }
     }
 

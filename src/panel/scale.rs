@@ -166,7 +166,12 @@ fn without_marks(label: &str) -> String {
     let mut label = label.strip_prefix("(P)").unwrap_or(label);
     // Only an agency's letters carry these marks: on an internal scale, 3E may be a grade of its own.
     let is_agency_like = |stem: &&str| stem.starts_with(['A', 'B', 'C', 'D', 'S', 'R', 'N', 'W']);
-    while let Some(stem) = SUFFIXES.iter().find_map(|suffix| label.strip_suffix(suffix)).filter(is_agency_like) {
+    while let Some(stem) = SUFFIXES
+        .iter()
+        .filter_map(|suffix| label.strip_suffix(suffix))
+        .min_by_key(|stem| stem.len())
+        .filter(is_agency_like)
+    {
         label = stem;
     }
     let spelled_out =

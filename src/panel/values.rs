@@ -22,6 +22,34 @@ pub const WITHDRAWN: u32 = MISSING - 2;
 /// More labels outside the scale than this, and it is probably the wrong scale.
 const MOST_UNKNOWN: f64 = 0.2;
 
+/// A column to be read as a measure.
+pub struct Input {
+    pub name: String,
+    pub measure: study::Measure,
+    pub is_ratio: bool,
+}
+
+impl Input {
+    /// The study's measures, apart from models, and then its ratios.
+    pub fn all(study: &study::Study) -> Vec<Self> {
+        let own = study.measures.iter().filter(|(_, measure)| measure.model.is_none()).map(|(name, measure)| Self {
+            name: name.clone(),
+            measure: measure.clone(),
+            is_ratio: false,
+        });
+        let ratio = |column: &String| Self {
+            name: column.clone(),
+            measure: study::Measure {
+                column: column.clone(),
+                riskier: Some(Riskier::High),
+                ..study::Measure::default()
+            },
+            is_ratio: true,
+        };
+        own.chain(study.ratios().into_iter().map(ratio)).collect()
+    }
+}
+
 pub fn is_live(value: u32) -> bool {
     value < WITHDRAWN
 }
@@ -29,16 +57,16 @@ pub fn is_live(value: u32) -> bool {
 /// For each row a rank that is higher where riskier, or [`DEFAULT`], [`WITHDRAWN`] or [`MISSING`].
 pub fn read(
     table: &Table,
-    name: &str,
-    measure: &study::Measure,
+    input: &Input,
     selection: &Selection,
     report: &mut DataReport,
 ) -> Result<(Vec<u32>, Meaning)> {
+    let Input { name, measure, .. } = input;
     let mut applies = selection::passing(table, &measure.filter, &mut report.warnings)?;
     applies.iter_mut().enumerate().for_each(|(row, applies)| *applies &= selection.is_kept(row));
     let mut summary = MeasureReport { name: name.into(), ..MeasureReport::default() };
     let (mut values, meaning) = match measure.riskier {
-        Some(riskier) => numbers(table, name, measure, riskier, &applies)?,
+        Some(riskier) => numbers(table, input, riskier, &applies)?,
         None => grades(table, measure, &applies, &mut summary)?,
     };
     values.iter_mut().zip(&applies).filter(|(_, applies)| !**applies).for_each(|(value, _)| *value = MISSING);
@@ -52,7 +80,7 @@ pub fn read(
             listed(&summary.unknown_labels)
         ));
     }
-    report.measures.push(summary);
+    report.measures.extend((!input.is_ratio).then_some(summary));
     Ok((values, meaning))
 }
 
@@ -81,15 +109,16 @@ pub fn checked_numbers(
     Ok(numbers.clone())
 }
 
-fn numbers(
-    table: &Table,
-    name: &str,
-    measure: &study::Measure,
-    riskier: Riskier,
-    applies: &[bool],
-) -> Result<(Vec<u32>, Meaning)> {
+fn numbers(table: &Table, input: &Input, riskier: Riskier, applies: &[bool]) -> Result<(Vec<u32>, Meaning)> {
+    let Input { name, measure, .. } = input;
     let numbers = checked_numbers(table, &measure.column, measure.unit, |row| applies[row])?;
     if let Some(row) = numbers.mixed_marks.filter(|_| measure.unit.is_none()) {
+        if input.is_ratio {
+            fail!(
+                "{}: the cell has % or bp, but other cells of the column are bare numbers. Write them all one way.",
+                table.place(row, name)
+            );
+        }
         let message = format!(
             "{}: the cell has % or bp, but other cells of the column are bare numbers. Say whether those are fractions or \
              percentages (the measure's unit: \"fraction\" or \"percent\").",

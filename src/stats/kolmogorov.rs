@@ -39,17 +39,20 @@ fn one_sided_tail(n: u64, d: f64) -> f64 {
     (0..=last / stride).map(|step| term(step * stride)).sum::<f64>() * stride as f64
 }
 
-/// The limiting series, at an argument corrected for the sample's size.
+/// Both one-sided tails exactly, less the chance of crossing both sides, from Korolyuk's expansion to order 1/n.
 fn large_sample_tail(n: u64, d: f64) -> f64 {
     let size = n as f64;
     let z = size.sqrt() * d;
-    let corrected = z + 1.0 / (6.0 * size.sqrt()) + (z - 1.0) / (4.0 * size);
-    if corrected < 0.15 {
+    if z < 0.2 {
         return 1.0;
     }
-    let term = |order: u32| 2.0 * exp(-2.0 * (f64::from(order) * corrected).powi(2));
-    let both_sides: f64 = (1..30).map(|pair| term(2 * pair) - term(2 * pair + 1)).sum();
-    (if z > 1.0 { 2.0 * one_sided_tail(n, d) } else { term(1) }) - both_sides
+    let term = |order: u32| {
+        let (square, odd) = (f64::from(order * order), f64::from(order % 2));
+        let (scaled, even_square) = (square * z * z, square - odd);
+        let second = even_square - 4.0 * (even_square + 3.0) * scaled + 8.0 * scaled * scaled;
+        (2.0 - 4.0 * odd) * exp(-2.0 * scaled) * (1.0 - 2.0 * square * z / (3.0 * size.sqrt()) - second / (18.0 * size))
+    };
+    2.0 * one_sided_tail(n, d) - (2..40).map(term).sum::<f64>()
 }
 
 /// P(D < d) from Durbin's matrix, applied `n` times to a vector.

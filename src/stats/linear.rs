@@ -38,6 +38,17 @@ impl Columns {
         Self { lanes, height: rows.div_ceil(2), width }
     }
 
+    pub fn from_rows(rows: &[&[f64]], width: usize) -> Self {
+        let height = rows.len().div_ceil(2);
+        let mut lanes = vec![f64x2::ZERO; height * width];
+        for (at, pair) in rows.chunks(2).enumerate() {
+            for (column, slot) in lanes[at..].iter_mut().step_by(height).enumerate() {
+                *slot = f64x2::from_array([pair[0][column], pair.get(1).map_or(0.0, |row| row[column])]);
+            }
+        }
+        Self { lanes, height, width }
+    }
+
     pub fn width(&self) -> usize {
         self.width
     }

@@ -110,6 +110,11 @@ impl<'a> Logit<'a> {
             .collect()
     }
 
+    /// The information matrix at a fit's own coefficients, for standard errors.
+    pub fn information_at(&self, coefficients: &[f64]) -> Cholesky {
+        self.information(&self.point(coefficients.to_vec(), self.margins(coefficients)).weights)
+    }
+
     /// Starts from `guess` if that beats the intercept alone. Needs both outcomes.
     pub fn fit(&self, guess: Option<&[f64]>) -> Fit {
         let (all, excess) = (linear::unpack(&self.counts).sum::<f64>(), linear::dot(&self.counts, &self.signs));
@@ -118,12 +123,15 @@ impl<'a> Logit<'a> {
         let at = |coefficients: &[f64]| self.point(coefficients.to_vec(), self.margins(coefficients));
         let plain = at(&plain);
         let mut point = guess.map(at).filter(|guess| guess.objective > plain.objective).unwrap_or(plain);
-        let mut iterations = 0;
+        let (mut iterations, mut memory) = (0, Curvature::default());
         loop {
             iterations += 1;
             let information = point.information.take().unwrap_or_else(|| self.information(&point.weights));
             let gradient = self.gradient(&point, &information);
-            let step = information.solve(&gradient);
+            let step = match self.penalty {
+Penalty::Firth => memory.step(&point.coefficients, &gradient, &information),
+_ => information.solve(&gradient),
+};
             let gain: f64 = gradient.iter().zip(&step).map(|(slope, step)| slope * step).sum();
             let shifts = self.margins(&step);
             let runs_off = self.penalty == Penalty::None && runs_off(&point, &shifts);
@@ -134,8 +142,8 @@ impl<'a> Logit<'a> {
                 self.advance(&point, &step, &shifts, runs_off)
             };
             let Some(next) = next else {
-                // The gain that is left may be too small for a large sum to show.
-                let has_settled = is_flat || gain < 1e-13 * point.objective.abs();
+                // The gain that is left may be too small to show in a large sum, or in a nearly singular determinant.
+                let has_settled = is_flat || gain < (1e-13 * point.objective.abs()).max(if self.penalty == Penalty::Firth { 1e-5 } else { 0.0 });
                 let status = match has_settled {
                     true if runs_off || self.lost_a_direction(&information) => Status::Separated,
                     true => Status::Converged,
@@ -169,7 +177,7 @@ impl<'a> Logit<'a> {
                 from.margins.iter().zip(shifts).map(|(&start, &shift)| start + shift * length).collect(),
             )
         };
-        let mut tries = (0..60).map(|halvings| (halvings, along(0.5f64.powi(halvings))));
+        let mut tries = (0..if self.penalty == Penalty::Firth { 24 } else { 60 }).map(|halvings| (halvings, along(0.5f64.powi(halvings))));
         let (halvings, mut best) =
             tries.find(|(_, point)| point.objective > from.objective && rank(point) >= least_rank)?;
         // Newton's steps move an outlier, or separated rows, by only one unit at a time.
@@ -183,6 +191,36 @@ impl<'a> Logit<'a> {
             }
         }
         Some(best)
+    }
+}
+
+/// The information matrix is not the curvature of Firth's objective, and with outliers it is far from it. This corrects
+/// it from how the gradient has changed (limited-memory BFGS).
+#[derive(Default)]
+struct Curvature {
+    last: Option<(Vec<f64>, Vec<f64>)>,
+    /// Each earlier move, and the fall of the gradient over it.
+    moves: Vec<(Vec<f64>, Vec<f64>)>,
+}
+
+impl Curvature {
+    fn step(&mut self, at: &[f64], gradient: &[f64], information: &Cholesky) -> Vec<f64> {
+        const REMEMBERED: usize = 12;
+        let dot = |one: &[f64], other: &[f64]| one.iter().zip(other).map(|(one, other)| one * other).sum::<f64>();
+        let plus = |one: &[f64], times: f64, other: &[f64]| one.iter().zip(other).map(|(one, other)| one + times * other).collect::<Vec<f64>>();
+        if let Some((before, slope)) = self.last.replace((at.into(), gradient.into())) {
+            let (moved, fall) = (plus(at, -1.0, &before), plus(&slope, -1.0, gradient));
+            if dot(&moved, &fall) > 0.0 { self.moves.push((moved, fall)) } else { self.moves.clear() }
+        }
+        let recent = &self.moves[self.moves.len().saturating_sub(REMEMBERED)..];
+        let (mut rest, mut shares) = (gradient.to_vec(), Vec::new());
+        for (moved, fall) in recent.iter().rev() {
+            let share = dot(moved, &rest) / dot(moved, fall);
+            rest = plus(&rest, -share, fall);
+            shares.push(share);
+        }
+        let corrections = recent.iter().zip(shares.into_iter().rev());
+        corrections.fold(information.solve(&rest), |step, ((moved, fall), share)| plus(&step, share - dot(fall, &step) / dot(moved, fall), moved))
     }
 }
 

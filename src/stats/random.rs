@@ -47,6 +47,24 @@ impl Random {
         &items[..count]
     }
 
+    /// `count` different numbers below `bound`, ascending, by Floyd's method. It keeps no state between samples.
+    pub fn distinct(&mut self, bound: usize, count: usize) -> Vec<u32> {
+        let mut taken = vec![0u64; bound.div_ceil(64)];
+        for top in bound - count..bound {
+            let drawn = self.below(top + 1);
+            let new = if taken[drawn / 64] >> (drawn % 64) & 1 == 1 { top } else { drawn };
+            taken[new / 64] |= 1 << (new % 64);
+        }
+        let mut numbers = Vec::with_capacity(count);
+        for (word, mut bits) in (0..).zip(taken) {
+            while bits != 0 {
+                numbers.push(64 * word + bits.trailing_zeros());
+                bits &= bits - 1;
+            }
+        }
+        numbers
+    }
+
     /// How many of `draws`, taken without replacement from `total`, fall among the `marked`.
     ///
     /// Inversion outwards from the mode. The sampler in `rand_distr` takes time in proportion to `total` to set up.
@@ -102,6 +120,17 @@ mod tests {
             // A difference of two counts has a standard deviation of at most 141.
             assert!(excess.iter().all(|difference| difference.abs() < 500), "{excess:?}");
         }
+    }
+
+    #[test]
+    fn distinct_numbers_are_uniform() {
+        let (mut random, mut counts) = (Random::new(3, 0), [0; 70]);
+        for _ in 0..10_000 {
+            let numbers = random.distinct(70, 21);
+            assert!(numbers.len() == 21 && numbers.is_sorted_by(|one, other| one < other));
+            numbers.iter().for_each(|&number| counts[number as usize] += 1);
+        }
+        assert!(counts.iter().all(|count| (2820..3180).contains(count)), "{counts:?}");
     }
 
     #[test]

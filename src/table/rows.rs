@@ -140,7 +140,7 @@ impl<Visit: FnMut(Record) -> Result<()>> Rows<'_, Visit> {
             let breaks = cell.replace("\r\n", "\n").matches(['\n', '\r']).count();
             width > 2 && breaks > 0 && separators == breaks * (width - 1)
         };
-        if record.spans_lines && record.cells().any(swallows_rows) {
+        if record.spans_lines && record.untrimmed_cells().any(swallows_rows) {
             return Err(Stop::OpenQuote { line }.into_error(file));
         }
         if record.width() < width {

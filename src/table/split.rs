@@ -40,6 +40,11 @@ impl<'a> Record<'a> {
         }
     }
 
+    /// The cells with their spaces and line breaks.
+    pub fn untrimmed_cells(self) -> impl Iterator<Item = &'a str> {
+        self.starts.windows(2).map(move |ends| &self.text[ends[0]..ends[1] - 1])
+    }
+
     pub fn cells(self) -> impl Iterator<Item = &'a str> {
         (0..self.width()).map(move |index| self.cell(index))
     }

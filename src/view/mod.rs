@@ -2,11 +2,14 @@
 
 pub mod challengers;
 pub mod cohort;
+pub mod consistency;
 pub mod data;
 pub mod events;
 pub mod exclusion;
 pub mod head_to_head;
+pub mod logit;
 pub mod power;
+pub mod reversals;
 pub mod screen;
 mod table;
 

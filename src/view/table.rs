@@ -88,6 +88,10 @@ impl Cell {
         Self::number(value.into(), |value| words::fixed(value, decimals))
     }
 
+    pub fn significant(value: impl Into<Option<f64>>, digits: usize) -> Self {
+        Self::number(value.into(), |value| words::significant(value, digits))
+    }
+
     pub fn percent(share: impl Into<Option<f64>>) -> Self {
         Self::number(share.into(), words::percent)
     }

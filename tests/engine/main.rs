@@ -5,4 +5,5 @@ mod cohort;
 mod panel;
 mod power;
 mod simulations;
+mod stability;
 mod support;

@@ -93,3 +93,34 @@ viewTest("Data check", async ({ table }) => {
     ["67,200", "67,200"],
   );
 });
+
+viewTest("Is the ranking stable?", async ({ field, click, verdict, charts, table }) => {
+  await field("First ranking").selectOption("edf");
+  await field("at (such as 2020-12)").fill("2022-12");
+  await field("at").fill("2023-12");
+  await click("Run");
+  assert.match(await verdict(), /^edf at 2022-12 and edf at 2023-12 put \d/);
+  assert.deepEqual(await charts(), ["Against unrelated rankings", "Rank against rank"]);
+  assert.equal((await table("Those that move most")).length, 20);
+});
+
+viewTest("What does a logit on the ratios say?", async ({ field, click, table }) => {
+  await field("edf").click();
+  await click("Run");
+  assert.deepEqual((await table("The fit to all the data")).map(([name]) => name), ["Intercept", "roa", "leverage", "coverage"]);
+  await click("Use its cross-fitted PD as a measure");
+  assert.deepEqual((await table("Discriminatory power")).map(([name]) => name), ["rating", "edf", "Logit PD"]);
+});
+
+viewTest("Would another sample rank differently?", async ({ page, field, click, button, idle, charts, table }) => {
+  await field("Default rates (%)").fill("3, 15");
+  await field("Samples at each rate").fill("1000000");
+  await button("Run").click();
+  await page.getByText(/^So far, after/).waitFor();
+  assert.deepEqual(await charts(), ["Both 3%", "Both 15%", "3% against 15%"]);
+  await button("Cancel").click();
+  await idle();
+  await field("Samples at each rate").fill("100");
+  await click("Run");
+  assert.deepEqual((await table("Reversals between pairs of samples")).map(([, pairs]) => pairs), ["99", "99", "100"]);
+});

@@ -1,3 +1,4 @@
+import type { View } from "../../build/page.js";
 import { Cancelled, crash, Refusal } from "./errors.ts";
 import { runJob } from "./pool.ts";
 import type { Calls, FromWorker, InputFile, Platform, Progress, WorkerHandle } from "./protocol.ts";
@@ -14,7 +15,8 @@ interface Pending {
 /** One worker, started when it is first needed, and again after a crash or a cancel. Calls run in turn. */
 export class EngineClient {
   onProgress: (progress: Progress) => void = () => {};
-  readonly #platform: Platform;
+  onPreview: (view: View) => void = () => {};
+readonly #platform: Platform;
   readonly #file: InputFile | undefined;
   #worker: WorkerHandle | undefined;
   #pending: Pending | undefined;
@@ -67,7 +69,8 @@ export class EngineClient {
 
   #receive(worker: WorkerHandle, message: FromWorker): void {
     if (message.type === "progress") this.onProgress(message.progress);
-    else if (message.type === "job") this.#spread(worker, message.job, message.bounds);
+    else if (message.type === "preview") this.onPreview(message.view);
+else if (message.type === "job") this.#spread(worker, message.job, message.bounds);
     else if (message.type === "crashed") this.stop(crash(message.cause));
     else {
       this.#dismissPool();

@@ -1,5 +1,5 @@
 // The messages between the engine's workers and whoever started them.
-import type { Failure, Overview, ScaleCheck, Shown } from "../../build/page.js";
+import type { Failure, Overview, ScaleCheck, Shown, View } from "../../build/page.js";
 import type { Results } from "../../build/results.js";
 
 export interface InputFile {
@@ -31,7 +31,8 @@ export type ToWorker =
 
 export type FromWorker =
   | { type: "progress"; progress: Progress }
-  | { type: "job"; job: Uint8Array; bounds: Uint32Array }
+  | { type: "preview"; view: View }
+| { type: "job"; job: Uint8Array; bounds: Uint32Array }
   | { type: "done"; value: unknown }
   | { type: "refused"; failure: Failure }
   | { type: "crashed"; cause: string };

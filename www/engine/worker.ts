@@ -1,13 +1,15 @@
 // Runs the engine in a worker. One that is given a file serves studies; one that is not is a member of the pool.
 import { checkScale, connect, Engine, initSync, PoolJob, sample } from "../../build/engine.js";
-import type { Failure } from "../../build/page.js";
+import type { Failure, View } from "../../build/page.js";
 import type { Calls, FromWorker, ToWorker } from "./protocol.ts";
 
 const progressIntervalMs = 50;
+const previewIntervalMs = 400;
 
 let engine: Engine | undefined;
 let job: PoolJob | undefined;
 let lastProgress = { stage: "", time: 0 };
+let lastPreview = 0;
 const arrivedSlices: Float64Array[] = [];
 let awaitSlice: ((values: Float64Array) => void) | undefined;
 
@@ -47,7 +49,12 @@ function start({ module, file, hasPool }: Extract<ToWorker, { type: "start" }>):
     async nextSlice() {
       return arrivedSlices.shift() ?? new Promise((resolve) => (awaitSlice = resolve));
     },
-    crashed: (cause) => post({ type: "crashed", cause }),
+    wantsPreview: () => performance.now() - lastPreview > previewIntervalMs,
+preview(view) {
+lastPreview = performance.now();
+post({ type: "preview", view: view as View });
+},
+crashed: (cause) => post({ type: "crashed", cause }),
   });
   if (file) {
     const { name, content } = file;

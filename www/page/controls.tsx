@@ -99,7 +99,7 @@ export function Checks({ label, hint, values, options, onChange }: ChecksProps):
     onChange(isOn ? [...values, value] : values.filter((other) => other !== value));
   return (
     <fieldset class="field checks">
-      <legend>{label}</legend>
+      <legend>{label}{options.length > 8 && (<> ({values.length} of {options.length}) <button type="button" class="link" onClick={() => onChange(values.length > 0 ? [] : options.map(([value]) => value))}>{values.length > 0 ? "Clear" : "Choose all"}</button></>)}</legend>
       <div>
         {all.map(([value, text]) => (
           <Toggle key={value} label={text} isOn={values.includes(value)} onChange={(isOn) => toggle(value, isOn)} />
@@ -166,9 +166,9 @@ export function Notes({ notes }: { notes: readonly string[] }): JSX.Element | nu
 
 /** A wide table scrolls by itself, and can be scrolled from the keyboard. */
 export function Scroller({ label, children }: { label: string; children: ComponentChildren }): JSX.Element {
-  // biome-ignore lint/a11y/noNoninteractiveTabindex: a region that scrolls must take the focus
   return (
-    <section class="scroller" aria-label={label} tabIndex={0}>
+    // biome-ignore lint/a11y/noNoninteractiveTabindex: a region that scrolls must take the focus
+<section class="scroller" aria-label={label} tabIndex={0}>
       {children}
     </section>
   );

@@ -1,4 +1,4 @@
-import type { Overview, ScaleCheck, Shown } from "../../build/page.js";
+import type { Overview, ScaleCheck, Shown, View } from "../../build/page.js";
 import type { Data, Measure, ReadSettings } from "../../build/study.js";
 import type { Progress } from "../engine/protocol.ts";
 import type { Kind, Settings } from "./questions/question.ts";
@@ -24,6 +24,8 @@ export interface Card {
   /** `study` is the text that was run: if it would now differ, the answer is stale. */
   answer?: { study: string; shown: Shown };
   failure?: Error;
+/** The result so far, while it is being worked out. */
+preview?: View;
 }
 
 export interface State {

@@ -23,5 +23,12 @@ export function lackOf(state: State, card: Card): string | undefined {
 export function columnsUsed({ data, measures }: Roles): string[] {
   const filters = [data, ...Object.values(measures)].flatMap(({ where }) => Object.keys(where ?? {}));
   const roles = [data.id, data.date, data.group, data.count, data.outcome?.column];
-  return [...roles, ...Object.values(measures).map(({ column }) => column), ...filters].filter((name) => name != null);
+  return [...roles, ...Object.values(measures).flatMap(({ column, model }) => model?.ratios ?? column), ...filters].filter((name) => name != null);
 }
+
+export function unusedName(wanted: string, entries: readonly [string, unknown][]): string {
+  let name = wanted;
+  for (let number = 2; entries.some(([other]) => other === name); number++) name = `${wanted} ${number}`;
+  return name;
+}
+

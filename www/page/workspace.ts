@@ -1,13 +1,13 @@
 import type { Shown } from "../../build/page.js";
-import type { ReadSettings } from "../../build/study.js";
+import type { Measure, ReadSettings } from "../../build/study.js";
 import { EngineClient } from "../engine/client.ts";
 import { Cancelled } from "../engine/errors.ts";
 import type { Platform } from "../engine/protocol.ts";
 import { setIn } from "./path.ts";
 import { freshCards, questionOf } from "./questions/index.ts";
-import type { Settings } from "./questions/question.ts";
+import { isGraded, type Settings } from "./questions/question.ts";
 import type { Card, Roles, Source, State, Step } from "./state.ts";
-import { columnsUsed, isStale, lackOf, studyText } from "./study.ts";
+import { columnsUsed, isStale, lackOf, studyText, unusedName } from "./study.ts";
 
 /** The page's state, and everything that the user can do to it. Nothing here is ever stored. */
 export class Workspace {
@@ -26,7 +26,10 @@ export class Workspace {
   #engine: EngineClient;
   #busy = new Set<{ engine: EngineClient }>();
 
-  constructor(platform: Platform) {
+  /** The user has changed or confirmed the roles, so they are kept for the next file that they fit. */
+#areRolesOwn = false;
+
+constructor(platform: Platform) {
     this.#platform = platform;
     this.#engine = new EngineClient(platform);
   }
@@ -80,7 +83,7 @@ export class Workspace {
       const { loaded, roles, cards } = this.state;
       const names = overview.columns.map(({ name }) => name);
       const wasSet =
-        loaded && loaded.isSample === source.isSample && (this.state.checked || loaded.file === source.file);
+        loaded && loaded.isSample === source.isSample && this.#areRolesOwn;
       const stillFits =
         wasSet && columnsUsed(roles).length > 0 && columnsUsed(roles).every((name) => names.includes(name));
       this.#engine.stop();
@@ -94,6 +97,7 @@ export class Workspace {
         cards: stillFits ? cards.map(({ id, kind, settings }) => ({ id, kind, settings })) : freshCards(),
       });
       await this.setRoles(stillFits ? roles : { data: overview.data, measures: overview.measures });
+this.#areRolesOwn = stillFits === true;
     };
     const succeeded = await this.#work(engine, read, (failure) =>
       this.#set({ step: "data", rejected: source, failure }),
@@ -124,8 +128,9 @@ export class Workspace {
   }
 
   async setRoles(roles: Roles): Promise<void> {
-    this.#set({ roles, failure: undefined });
-    const graded = Object.entries(roles.measures).filter(([, measure]) => !measure.riskier);
+    this.#areRolesOwn = true;
+this.#set({ roles, failure: undefined });
+    const graded = Object.entries(roles.measures).filter(([, measure]) => isGraded(measure));
     const checks = graded.map(async ([name, measure]) => {
       const labels = this.state.loaded?.overview.columns.find((column) => column.name === measure.column)?.labels ?? [];
       const check = this.#engine.call(
@@ -145,7 +150,18 @@ export class Workspace {
     if (this.state.roles === roles) this.#set({ scales });
   }
 
-  setSeed(seed: number): void {
+  /** Adds a measure, and shows how it ranks beside the others. */
+async addMeasure(wanted: string, measure: Measure): Promise<void> {
+const { roles, cards } = this.state;
+const name = unusedName(wanted, Object.entries(roles.measures));
+await this.setRoles({ ...roles, measures: { ...roles.measures, [name]: measure } });
+const settings = { ...cards.find(({ id }) => id === "power")?.settings, measures: [...Object.keys(roles.measures).slice(0, 2), name] };
+this.#setCard("power", { settings, answer: undefined });
+this.#set({ open: "power" });
+await this.confirm();
+}
+
+setSeed(seed: number): void {
     this.#set({ seed });
   }
 
@@ -165,6 +181,7 @@ export class Workspace {
 
   /** Checks the data under the chosen roles, and moves on to the results. */
   async confirm(): Promise<void> {
+this.#areRolesOwn = true;
     const study = studyText(this.state, []);
     const check = async (): Promise<void> =>
       this.#set({ checked: { study, shown: await this.#show(study) }, step: "results" });
@@ -191,13 +208,15 @@ export class Workspace {
       if (!card || lackOf(this.state, card)) continue;
       const study = studyText(this.state, [card]);
       let wasRefused = false;
+this.#engine.onPreview = (preview) => this.#setCard(id, { preview });
       const answer = async (): Promise<void> =>
         this.#setCard(id, { answer: { study, shown: await this.#show(study) }, failure: undefined });
       const succeeded = await this.#work(this.#engine, answer, (failure) => {
         wasRefused = true;
         this.#setCard(id, { failure });
       });
-      if (!succeeded && !wasRefused) return;
+      this.#setCard(id, { preview: undefined });
+if (!succeeded && !wasRefused) return;
     }
   }
 }

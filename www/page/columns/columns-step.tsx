@@ -2,6 +2,7 @@ import type { JSX } from "preact";
 import type { ColumnOverview } from "../../../build/page.js";
 import type { Data, History } from "../../../build/study.js";
 import { asOptions, Checks, type Option, Problem, type Props, Select } from "../controls.tsx";
+import { isGraded } from "../questions/question.ts";
 import { FilterEditor, labelOptions } from "./filter.tsx";
 import { Measures } from "./measures.tsx";
 
@@ -34,7 +35,7 @@ export function ColumnsStep({ workspace }: Props): JSX.Element {
       onChange={(name) => set({ [key]: name || undefined })}
     />
   );
-  const graded = Object.keys(measures).filter((name) => !measures[name]?.riskier);
+  const graded = Object.keys(measures).filter((name) => isGraded(measures[name]));
   const setLayout = (history: History | undefined): void =>
     set({
       history,

@@ -2,7 +2,8 @@ import type { JSX } from "preact";
 import type { ColumnOverview } from "../../../build/page.js";
 import type { Measure } from "../../../build/study.js";
 import { asOptions, type Option, type Props, Select, Text } from "../controls.tsx";
-import { columnsUsed } from "../study.ts";
+import { isGraded } from "../questions/question.ts";
+import { columnsUsed, unusedName } from "../study.ts";
 import { FilterEditor } from "./filter.tsx";
 import { ScaleEditor, scaleSummary } from "./scale-editor.tsx";
 
@@ -23,18 +24,12 @@ const kinds: { id: string; label: string; keys: Partial<Measure> }[] = [
 const kindOf = ({ riskier, unit, scale }: Measure): string =>
   riskier === "low" ? "low" : (unit ?? riskier ?? scale ?? "own");
 
-function unusedName(wanted: string, entries: readonly Entry[]): string {
-  let name = wanted;
-  for (let number = 2; entries.some(([other]) => other === name); number++) name = `${wanted} ${number}`;
-  return name;
-}
-
 export function Measures({ workspace }: Props): JSX.Element {
   const { loaded, roles, scales } = workspace.state;
   const columns = loaded?.overview.columns ?? [];
   const entries: Entry[] = Object.entries(roles.measures);
   const set = (next: Entry[], rating = roles.data.rating): void => {
-    const graded = next.filter(([, measure]) => !measure.riskier).map(([name]) => name);
+    const graded = next.filter(([, measure]) => isGraded(measure)).map(([name]) => name);
     const data = { ...roles.data, rating: graded.find((name) => name === rating) ?? graded[0] };
     void workspace.setRoles({ data, measures: Object.fromEntries(next) });
   };
@@ -50,7 +45,7 @@ export function Measures({ workspace }: Props): JSX.Element {
     const column = columns.find((other) => other.name === measure.column);
     const change = (changed: Measure): void => set(entries.with(index, [name, changed]));
     const rename = (text: string): void => {
-      const renamed = unusedName(text.trim() || measure.column, entries.toSpliced(index, 1));
+      const renamed = unusedName(text.trim() || name, entries.toSpliced(index, 1));
       set(entries.with(index, [renamed, measure]), roles.data.rating === name ? renamed : roles.data.rating);
     };
     const setKind = (id: string): void =>
@@ -64,7 +59,11 @@ export function Measures({ workspace }: Props): JSX.Element {
       const guessed = columns.find((other) => other.name === chosen)?.measure ?? measure;
       set(entries.with(index, [name === measure.column ? unusedName(chosen, entries) : name, guessed]));
     };
-    const filters = Object.entries(measure.where ?? {}).map(([by, values]) => `${by} is ${values.join(" or ")}`);
+    const remove = (<button type="button" class="link" aria-label={`Remove ${name}`} onClick={() => set(entries.toSpliced(index, 1))}>Remove</button>);
+if (measure.model) {
+return (<fieldset key={index} class="measure" aria-label={`Measure ${name}`}><div class="fields"><Text label="Name" isDeferred value={name} onChange={rename} />{remove}</div><p class="muted">The cross-fitted PD of a logit on {measure.model.ratios.join("; ")}</p></fieldset>);
+}
+const filters = Object.entries(measure.where ?? {}).map(([by, values]) => `${by} is ${values.join(" or ")}`);
     const facts = [...filters, ...(measure.riskier ? [] : [scaleSummary(scales[name], column, measure)])];
     return (
       <fieldset key={index} class="measure" aria-label={`Measure ${name}`}>
@@ -72,7 +71,7 @@ export function Measures({ workspace }: Props): JSX.Element {
           <Text label="Name" isDeferred value={name} onChange={rename} />
           <Select
             label="Column"
-            value={measure.column}
+            value={measure.column ?? ""}
             options={asOptions(columns.map((other) => other.name))}
             onChange={setColumn}
           />
@@ -82,14 +81,7 @@ export function Measures({ workspace }: Props): JSX.Element {
             options={kinds.map(({ id, label }): Option => [id, label])}
             onChange={setKind}
           />
-          <button
-            type="button"
-            class="link"
-            aria-label={`Remove ${name}`}
-            onClick={() => set(entries.toSpliced(index, 1))}
-          >
-            Remove
-          </button>
+          {remove}
         </div>
         <details>
           <summary>{facts.join(" · ") || `Such as ${column?.preview.filter(Boolean).slice(0, 3).join(", ")}`}</summary>

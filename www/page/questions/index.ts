@@ -1,6 +1,7 @@
 import type { Card } from "../state.ts";
 import { challengers, cohort, headToHead, screen } from "./information.ts";
 import type { Kind, Question } from "./question.ts";
+import { consistency, logit, reversals } from "./stability.ts";
 import { events, exclusion, power } from "./ranking.ts";
 
 /** In the order in which they are offered. */
@@ -10,9 +11,7 @@ const questions: Record<Kind, Question> = {
   challengers,
   screen,
   power,
-  exclusion,
-  events,
-};
+  exclusion, events, reversals, logit, consistency };
 
 export function questionOf(kind: Kind): Question {
   return questions[kind];

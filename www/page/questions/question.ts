@@ -1,5 +1,5 @@
 // What a question is: a kind of analysis, with the form that sets it.
-import type { Analysis } from "../../../build/study.js";
+import type { Analysis, Measure } from "../../../build/study.js";
 import type { Option } from "../controls.tsx";
 import { getIn, setIn } from "../path.ts";
 import type { State } from "../state.ts";
@@ -18,6 +18,8 @@ export interface Book {
   /** The main rating first. */
   measures: string[];
   graded: string[];
+numberColumns: string[];
+hasId: boolean;
   /** The likeliest rivals of the first measure come first. */
   rivals: string[];
   grades(measure: unknown): string[];
@@ -54,17 +56,23 @@ export interface Question {
   lacks(book: Book): string | undefined;
   /** `settings` holds the values of the fields so far, so that later ones can depend on earlier ones. */
   fields(book: Book, settings: Settings): (Field | false)[];
-  /** For settings that take several analyses. */
+  /** A button under the result, which turns its settings into a new measure. */
+asMeasure?: { label: string; name: string; measure(settings: Settings): Measure };
+/** For settings that take several analyses. */
   expand?(settings: Settings): Settings[];
 }
 
-export function bookOf({ roles: { data, measures }, scales, checked }: State): Book {
-  const isGraded = (name: string): boolean => !measures[name]?.riskier;
+export const isGraded = (measure: Measure | undefined): boolean => !measure?.riskier && !measure?.model;
+
+export function bookOf({ roles: { data, measures }, scales, checked, loaded }: State): Book {
+const hasGrades = (name: string): boolean => isGraded(measures[name]);
+const roles = [data.id, data.date, data.group, data.count, data.outcome?.column];
+const numbers = (loaded?.overview.columns ?? []).filter(({ name, type }) => type === "number" && !roles.includes(name));
   const first = (test: (name: string) => boolean, names: string[]): string[] => [
     ...names.filter(test),
     ...names.filter((name) => !test(name)),
   ];
-  const names = first((name) => name === data.rating, first(isGraded, Object.keys(measures)));
+  const names = first((name) => name === data.rating, first(hasGrades, Object.keys(measures)));
   const scale = (measure: unknown) => [scales[String(measure)]].find((check) => typeof check === "object");
   return {
     isPanel: data.history != null,
@@ -73,10 +81,12 @@ export function bookOf({ roles: { data, measures }, scales, checked }: State): B
     hasGroup: data.group != null,
     step: Number(getIn(checked?.shown.results, ["data", "period_months"]) ?? 1),
     measures: names,
-    graded: names.filter(isGraded),
+    graded: names.filter(hasGrades),
+numberColumns: numbers.map(({ name }) => name),
+hasId: data.id != null,
     rivals: first(
       (name) => measures[name]?.unit != null,
-      first((name) => !isGraded(name), names.slice(1)),
+      first((name) => !hasGrades(name), names.slice(1)),
     ),
     grades: (measure) => scale(measure)?.grades ?? [],
     investmentGrades: (measure) => scale(measure)?.grades.slice(0, (scale(measure)?.investment_grade ?? -1) + 1) ?? [],

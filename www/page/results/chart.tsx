@@ -72,7 +72,6 @@ function Chart({ figure }: { figure: Figure }): JSX.Element {
         <div
           role="img"
           aria-label={`${title}. The left and right arrow keys read its values.`}
-          // biome-ignore lint/a11y/noNoninteractiveTabindex: the arrow keys step through the chart's values
           tabIndex={0}
           onPointerMove={point}
           onPointerLeave={() => setActive(undefined)}

@@ -3,6 +3,7 @@ import { useEffect } from "preact/hooks";
 import { Problem, type Props } from "../controls.tsx";
 import { download } from "../download.ts";
 import { questionOf } from "../questions/index.ts";
+import { bookOf, resolve } from "../questions/question.ts";
 import type { Card } from "../state.ts";
 import { isStale, lackOf } from "../study.ts";
 import { SettingsForm } from "./settings-form.tsx";
@@ -59,7 +60,7 @@ function QuestionList({ workspace }: Props): JSX.Element {
 }
 
 function Answer({ workspace, card }: Props & { card: Card }): JSX.Element {
-  const { title } = questionOf(card.kind);
+  const { title, asMeasure } = questionOf(card.kind);
   const lack = lackOf(workspace.state, card);
   if (lack) {
     return (
@@ -96,15 +97,13 @@ function Answer({ workspace, card }: Props & { card: Card }): JSX.Element {
         </p>
       )}
       <div class={isOutdated && !workspace.state.work ? "stale" : undefined}>
-        {shown?.views.map((view, index) => (
+        {(card.preview ? [card.preview] : shown?.views)?.map((view, index) => (
           <ViewOf key={index} view={view} onSlide={slide} />
         ))}
       </div>
-      {shown && (
-        <button type="button" onClick={save}>
-          Download this result as JSON
-        </button>
-      )}
+      {shown && (<div class="actions">
+{asMeasure && <button type="button" onClick={() => workspace.addMeasure(asMeasure.name, asMeasure.measure(resolve(questionOf(card.kind), card.settings, bookOf(workspace.state)).settings))}>{asMeasure.label}</button>}
+<button type="button" onClick={save}>Download this result as JSON</button></div>)}
     </>
   );
 }

@@ -1,0 +1,160 @@
+//! The logit on all the data, with its standard errors.
+
+use schemars::JsonSchema;
+use serde::Serialize;
+
+pub use super::model::ModelSettings as LogitSettings;
+use super::{
+    Context, Finding,
+    model::Training,
+    power::{CurvePoint, Ranking, curve_points},
+};
+use crate::{
+    error::Result,
+    stats::{
+        distribution::normal_tail,
+        logit::{Fit, Status},
+        rank,
+    },
+    words,
+};
+
+#[derive(Serialize, JsonSchema)]
+pub struct LogitResult {
+    #[serde(flatten)]
+    pub finding: Finding,
+    #[serde(flatten)]
+    pub fit: WholeFit,
+    /// On the rows that it was fitted to.
+    pub in_sample: Option<FittedCurve>,
+    pub cross_fitted: Option<FittedCurve>,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct FittedCurve {
+    pub auc: f64,
+    pub points: Vec<CurvePoint>,
+}
+
+#[derive(Clone, Serialize, JsonSchema)]
+pub struct WholeFit {
+    pub n: u64,
+    pub events: u64,
+    /// `converged`, `separated` or `unconverged`.
+    pub status: Option<&'static str>,
+    /// In the ratios' own units, the intercept first. Null for a ratio that was left out, and where no estimate exists.
+    pub coefficients: Vec<Option<f64>>,
+    /// The same, with their errors.
+    pub terms: Vec<Term>,
+}
+
+#[derive(Clone, Default, Serialize, JsonSchema)]
+pub struct Term {
+    pub name: String,
+    pub coefficient: Option<f64>,
+    pub se: Option<f64>,
+    pub z: Option<f64>,
+    pub p: Option<f64>,
+    pub reason: Option<&'static str>,
+}
+
+impl WholeFit {
+    pub fn new(training: &Training, fit: Option<&Fit>) -> Self {
+        let (status, trouble) = match fit.map(|fit| fit.status) {
+            Some(Status::Converged) => (Some("converged"), None),
+            Some(Status::Separated) => (Some("separated"), Some("separated: no finite estimate")),
+            Some(Status::Unconverged) => (Some("unconverged"), Some("did not converge")),
+            None => (None, Some("no fit")),
+        };
+        // Each coefficient in the ratios' own units is a weighted sum of the standardised ones.
+        let term = |name: &str, weights: Result<Vec<f64>, &'static str>| {
+            let blank = Term { name: name.into(), ..Term::default() };
+            let (Ok(weights), Some(fit), None) = (&weights, fit, trouble) else {
+                return Term { reason: weights.err().or(trouble), ..blank };
+            };
+            let sum = |values: &[f64]| weights.iter().zip(values).map(|(weight, value)| weight * value).sum::<f64>();
+            let (coefficient, se) = (sum(&fit.coefficients), sum(&fit.information.solve(weights)).sqrt());
+            let z = (se > 0.0).then(|| coefficient / se);
+            Term {
+                coefficient: Some(coefficient),
+                se: z.map(|_| se),
+                z,
+                p: z.map(|z| 2.0 * normal_tail(z.abs())),
+                reason: z.is_none().then_some("nearly collinear"),
+                ..blank
+            }
+        };
+        let kept = || training.kept.iter().map(|&index| &training.ratios[index]);
+        let intercept =
+            term("Intercept", Ok([1.0].into_iter().chain(kept().map(|ratio| -ratio.median / ratio.spread)).collect()));
+        let slopes = training.ratios.iter().enumerate().map(|(index, ratio)| {
+            let weights = [0.0]
+                .into_iter()
+                .chain(training.kept.iter().map(|&other| if other == index { 1.0 / ratio.spread } else { 0.0 }));
+            let why_dropped = if ratio.spread == 0.0 { "constant" } else { "collinear" };
+            term(
+                &ratio.measure.name,
+                if training.kept.contains(&index) { Ok(weights.collect()) } else { Err(why_dropped) },
+            )
+        });
+        let terms: Vec<Term> = [intercept].into_iter().chain(slopes).collect();
+        let outcomes = &training.units.outcomes;
+        Self {
+            n: outcomes.total(),
+            events: outcomes.total_events(),
+            status,
+            coefficients: terms.iter().map(|term| term.coefficient).collect(),
+            terms,
+        }
+    }
+
+    pub fn warning(&self) -> Option<String> {
+        let trouble = match self.status? {
+            "separated" => {
+                "The ratios separate events from non-events in the whole data, so no finite coefficients exist."
+            }
+            "unconverged" => "The fit to the whole data did not converge.",
+            _ => return None,
+        };
+        Some(format!("{trouble} Use a ridge or Firth's penalty, or fewer ratios."))
+    }
+}
+
+pub async fn run(context: &Context<'_>, settings: &LogitSettings) -> Result<LogitResult> {
+    context.host.progress("Fitting the logit", 0.0);
+    let training = Training::new(context.book, settings)?;
+    let (units, whole) = (&training.units, training.fit(|_| true));
+    let fit = WholeFit::new(&training, whole.as_ref());
+    let curve = |scores: Vec<f64>| {
+        let ranks = rank::dense(&scores).0;
+        let ranking = Ranking::new(&ranks, &units.outcomes);
+        FittedCurve { auc: ranking.auc.value(), points: curve_points(&ranking.roc, &|_| None) }
+    };
+    let mut notes: Vec<String> = fit.warning().into_iter().chain(training.notes.clone()).collect();
+    let in_sample =
+        whole.as_ref().map(|whole| curve(units.cells.iter().map(|&cell| training.score(whole, cell)).collect()));
+    let crossed = whole.and_then(|_| {
+        training.cross_fitted(context.book, &units.cells, settings.folds.0).map_err(|note| notes.push(note)).ok()
+    });
+    if let Some((_, troubled @ 1..)) = crossed {
+        notes.push(format!("{troubled} of the {} cross-fits are separated or did not converge.", settings.folds.0));
+    }
+    let cross_fitted = crossed.map(|(scores, _)| curve(scores));
+    let verdict = in_sample.as_ref().ok_or_else(|| training.defect.clone().unwrap_or_default()).map(|own| {
+        let unseen = cross_fitted
+            .as_ref()
+            .map(|curve| format!("{} on rows that it has not seen, and ", words::fixed(curve.auc, 3)));
+        format!(
+            "A logit on {} has an AUC of {}{} on those it was fitted to.",
+            words::counted(training.kept.len() as u64, "ratio"),
+            unseen.unwrap_or_default(),
+            words::fixed(own.auc, 3)
+        )
+    });
+    Ok(LogitResult {
+        finding: Finding::new(context.book, &units.account, verdict, notes),
+        fit,
+        in_sample,
+        cross_fitted,
+    })
+}

@@ -1,0 +1,57 @@
+//! The view of a logit on ratios.
+
+use super::{Cell, Table, View, power};
+use crate::{
+    analysis::logit::{LogitResult, WholeFit},
+    chart::{Axis, Ink, Plot},
+    words,
+};
+
+pub const METHOD: &str = "The logit is fitted by maximum likelihood, with a ridge or Firth's (1993) penalty if one is chosen. \
+    Constant and collinear ratios are left out and named. A fit is separated when some combination of the ratios splits \
+    events from non-events, so that no finite estimate exists. Standard errors take rows as independent.";
+
+pub fn show(result: &LogitResult, view: &mut View) {
+    view.method
+        .extend([METHOD, "Cross-fitting splits the obligors into folds, and scores each fold by a fit to the others."]);
+    if view.is_undefined {
+        return;
+    }
+    let mut plot = Plot::new(
+        "Power curve (ROC)",
+        Axis::share("False alarms among the others", [0.0, 1.0]),
+        power::caught_axis("event", 1.0),
+    );
+    plot.dashed("", Ink::Reference, [[0.0, 0.0], [1.0, 1.0]]);
+    for (index, (name, curve)) in
+        [("Cross-fitted", &result.cross_fitted), ("In sample", &result.in_sample)].into_iter().enumerate()
+    {
+        curve.iter().for_each(|curve| {
+            power::add_curve(
+                &mut plot,
+                index,
+                name,
+                &format!("{name} ({})", words::fixed(curve.auc, 3)),
+                &curve.points,
+                |point| point.false_positive,
+            )
+        });
+    }
+    view.charts([plot.caption("The gap between the two is what the fit has learned by heart.")]);
+    view.table(coefficients(&result.fit));
+}
+
+pub fn coefficients(fit: &WholeFit) -> Table {
+    let mut table = Table::new("The fit to all the data", ["Ratio", "Coefficient", "SE", "z", "p", "Note"]);
+    for term in &fit.terms {
+        table.row([
+            Cell::text(&term.name),
+            Cell::significant(term.coefficient, 4),
+            Cell::significant(term.se, 4),
+            Cell::fixed(term.z, 2),
+            Cell::p(term.p),
+            Cell::optional(term.reason),
+        ]);
+    }
+    table.without_empty_columns().note(power::counts(fit.n, fit.events, "event"))
+}
