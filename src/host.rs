@@ -5,7 +5,7 @@ use std::{ops::Range, pin::Pin};
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    analysis::AnalysisResult,
+    analysis::{AnalysisResult, migration::Redraw},
     error::{Error, Result},
     stats::{bootstrap::AucBootstrap, refit::Refit},
 };
@@ -39,6 +39,7 @@ impl Host for Alone {}
 pub enum Job {
     Auc(AucBootstrap),
     Refit(Refit),
+    Migration(Redraw),
 }
 
 impl Job {
@@ -50,6 +51,7 @@ impl Job {
         match self {
             Self::Auc(job) => job.run(replicates),
             Self::Refit(job) => job.run(replicates),
+            Self::Migration(job) => job.run(replicates),
         }
     }
 
@@ -58,6 +60,7 @@ impl Job {
         match self {
             Self::Auc(job) => job.cost(),
             Self::Refit(job) => job.cost(),
+            Self::Migration(job) => job.cost(),
         }
     }
 

@@ -10,7 +10,7 @@ use crate::{
     error::{Error, Result},
     guess::{self, Overview},
     host::Host,
-    panel::{Book, DataReport},
+    panel::{Book, DataReport, Matrix},
     study::{LARGEST_SEED, ReadSettings, Study},
     table::{File, Source},
     words,
@@ -56,8 +56,9 @@ impl Session {
             return Ok(book.clone());
         }
         self.book = None;
-        let table =
-            self.file.table(&study.read, &Book::columns(study), &|share| host.progress("Reading the file", share))?;
+        let names = if study.data.matrix.is_some() { self.file.column_names(&study.read)? } else { Vec::new() };
+        let wanted = [Book::columns(study), Matrix::columns(&names)].concat();
+        let table = self.file.table(&study.read, &wanted, &|share| host.progress("Reading the file", share))?;
         host.progress("Arranging the rows", 0.0);
         let mut book = Book::build(&table, study)?;
         for (name, settings) in

@@ -83,6 +83,8 @@ pub struct Data {
     pub outcome: Option<Outcome>,
     /// Panel: what a row says about the months that follow it.
     pub history: Option<History>,
+    /// The file is a ready transition matrix, with the starting grades in its first column.
+    pub matrix: Option<MatrixSettings>,
     /// The column that names the obligor.
     pub id: Option<String>,
     pub date: Option<String>,
@@ -96,6 +98,15 @@ pub struct Data {
     pub count: Option<String>,
     #[serde(rename = "where")]
     pub filter: Filter,
+}
+
+#[derive(Clone, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct MatrixSettings {
+    /// The time that it spans.
+    pub months: crate::analysis::settings::Horizon,
+    /// The column of defaults, if it is not named like D or Default.
+    pub default: Option<String>,
 }
 
 #[derive(Clone, PartialEq, Deserialize, Serialize, JsonSchema)]
@@ -228,6 +239,11 @@ impl Study {
             if data.outcome.is_some() {
                 fail!("Give data.outcome (a flat table) or data.history (a panel), not both.");
             }
+        }
+        if data.matrix.is_some()
+            && (*data != Data { matrix: data.matrix.clone(), ..Data::default() } || !self.measures.is_empty())
+        {
+            fail!("A transition matrix has no other roles and no measures. Remove them, or remove data.matrix.");
         }
         if data.count.is_some() && data.id.is_some() {
             fail!(

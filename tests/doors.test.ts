@@ -72,7 +72,10 @@ test("an undefined analysis is a warning", () => {
 });
 
 test("resampling does not depend on the number of workers", () => {
-  const resampled = loanStudy({ kind: "power", measures: ["grade", "pd"], bootstrap: 15_000 }, { kind: "consistency", ratios: ["pd", "bureau"], samples: 1500 });
+  const resampled = loanStudy(
+    { kind: "power", measures: ["grade", "pd"], bootstrap: 15_000 },
+    { kind: "consistency", ratios: ["pd", "bureau"], samples: 1500 },
+  );
   const [alone, pooled] = [1, 3].map((cores) => {
     const preload = join(folder, "cores.cjs");
     writeFileSync(

@@ -203,10 +203,8 @@ fn rows(scale: &Scale, grades: RangeInclusive<u32>) -> Vec<(Event, RangeInclusiv
         rows.push((Event::Default, best.max(edge + 1)..=worst));
         rows.push((Event::FallenAngel, best..=worst.min(edge)));
         // The paper counts fallen angels among the BBB names alone: the grades that share the edge's letters.
-        let letters = |grade: u32| {
-            scale.grades[grade as usize].chars().take_while(|letter| letter.is_alphabetic()).collect::<String>()
-        };
-        let first_alike = (0..=edge).find(|&grade| letters(grade) == letters(edge)).unwrap_or(0);
+        let letters = scale.letters().1;
+        let first_alike = (0..=edge).find(|&grade| letters[grade as usize] == letters[edge as usize]).unwrap_or(0);
         rows.push((Event::FallenAngel, best.max(first_alike)..=worst.min(edge)));
     }
     rows.retain(|(_, at_risk)| !at_risk.is_empty());

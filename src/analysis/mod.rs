@@ -1,5 +1,6 @@
 //! One module a question: settings in, typed result out.
 
+pub mod borrowers;
 pub mod challengers;
 pub mod cohort;
 pub mod consistency;
@@ -7,8 +8,11 @@ pub mod events;
 pub mod exclusion;
 pub mod head_to_head;
 pub mod logit;
+pub mod mapping;
+pub mod migration;
 pub mod model;
 pub mod power;
+pub mod rdd;
 pub mod reversals;
 pub mod screen;
 pub mod settings;
@@ -130,6 +134,10 @@ analyses! {
     Reversals: reversals(ReversalsSettings) -> ReversalsResult, needs_events: false;
     Logit: logit(LogitSettings) -> LogitResult, needs_events: true;
     Consistency: consistency(ConsistencySettings) -> ConsistencyResult, needs_events: true;
+    Migration: migration(MigrationSettings) -> MigrationResult, needs_events: false;
+    Rdd: rdd(RddSettings) -> RddResult, needs_events: false;
+    Mapping: mapping(MappingSettings) -> MappingResult, needs_events: false;
+    Borrowers: borrowers(BorrowersSettings) -> BorrowersResult, needs_events: false;
 }
 
 impl Analysis {

@@ -3,7 +3,10 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::{limits, stats::distribution::normal_quantile};
+use crate::{
+    limits,
+    stats::{distribution::normal_quantile, summary},
+};
 
 macro_rules! checked {
     ($(#[$doc:meta])* $name:ident($inner:ty) = $default:expr, |$value:ident| $is_valid:expr, $expected:literal) => {
@@ -78,7 +81,25 @@ checked! {
     Probe(u32) = 50, |size| (2..=1000).contains(&size), "a whole number from 2 to 1,000"
 }
 
+checked! {
+    /// Each month weighs this much against the next.
+    Decay(f64) = 1.0, |factor| factor > 0.0 && factor <= 1.0, "a number above 0 and up to 1, such as 0.95"
+}
+checked! {
+    /// The PD at which the half-life is read.
+    Threshold(f64) = 0.5, |pd| pd > 0.0 && pd < 1.0, "a PD above 0 and below 1, such as 0.5"
+}
+
 impl Confidence {
+    /// The percentile interval of replicates, in which NaN is undefined. An end that is infinite is open, and so null.
+    pub fn percentiles(self, replicates: impl ExactSizeIterator<Item = f64>) -> Option<[Option<f64>; 2]> {
+        let (total, tail) = (replicates.len(), (1.0 - self.0) / 2.0);
+        let sorted = summary::sorted(replicates.filter(|value| !value.is_nan()));
+        (sorted.len() >= 2 && sorted.len() * 10 >= total * 9).then(|| {
+            [tail, 1.0 - tail].map(|share| Some(summary::quantile(&sorted, share)).filter(|end| end.is_finite()))
+        })
+    }
+
     /// Whether a p-value is significant. Rounding must not put 0.05 on the wrong side of 1 − 0.95.
     pub fn rejects(self, p: f64) -> bool {
         p <= 1.0 - self.0 + 1e-12
@@ -88,5 +109,22 @@ impl Confidence {
     pub fn interval(self, estimate: f64, error: f64, range: [f64; 2]) -> [f64; 2] {
         let reach = -normal_quantile((1.0 - self.0) / 2.0) * error;
         [(estimate - reach).max(range[0]), (estimate + reach).min(range[1])]
+    }
+}
+
+/// The number of replicates, or true for 2,000.
+#[derive(Clone, Copy, Deserialize, Serialize, JsonSchema)]
+#[serde(untagged, expecting = "expected true, false, or a whole number of replicates from 2 to 1,000,000")]
+pub enum BootstrapSetting {
+    On(bool),
+    Replicates(Replicates),
+}
+
+impl BootstrapSetting {
+    pub fn replicates(self) -> Option<u32> {
+        match self {
+            Self::On(is_on) => is_on.then_some(Replicates::default().0),
+            Self::Replicates(replicates) => Some(replicates.0),
+        }
     }
 }

@@ -13,6 +13,7 @@ pub struct Axis {
     pub(super) ends: [f64; 2],
     pub(super) ticks: Vec<(f64, String)>,
     pub(super) has_grid: bool,
+    is_logarithmic: bool,
 }
 
 impl Axis {
@@ -54,19 +55,41 @@ impl Axis {
         let (first, last) = ((low / step + 1e-9).floor() as i64, (high / step - 1e-9).ceil() as i64);
         let ticks =
             (first..=last.min(first + 12)).map(|index| (index as f64 * step, format(index as f64 * step))).collect();
-        Self { label, ends: [first as f64 * step, last as f64 * step], ticks, has_grid: true }
+        Self { label, ends: [first as f64 * step, last as f64 * step], ticks, has_grid: true, is_logarithmic: false }
+    }
+
+    /// Shares on a log scale, over at most seven powers of ten. Zeros have no place on it.
+    pub fn log_share(label: impl Into<String>, values: impl IntoIterator<Item = f64>) -> Self {
+        let powers = values.into_iter().filter(|&value| value > 0.0).map(f64::log10);
+        let (low, high) = powers.fold((0.0f64, -6.0f64), |(low, high), power| (low.min(power), high.max(power)));
+        let (first, last) =
+            ((low.floor() as i32).clamp(high.ceil() as i32 - 7, high.ceil() as i32 - 1), high.ceil() as i32);
+        let ticks = (first..=last).map(|power| 10f64.powi(power)).map(|value| (value, words::level(value))).collect();
+        Self {
+            label: label.into(),
+            ends: [10f64.powi(first), 10f64.powi(last)],
+            ticks,
+            has_grid: true,
+            is_logarithmic: true,
+        }
     }
 
     /// Names at 0, 1, 2 …
     pub fn categories<T: AsRef<str>>(label: impl Into<String>, names: impl IntoIterator<Item = T>) -> Self {
         let ticks: Vec<(f64, String)> =
             (0..).zip(names).map(|(index, name)| (f64::from(index), words::clipped(name.as_ref(), 24))).collect();
-        Self { label: label.into(), ends: [-0.5, ticks.len().max(1) as f64 - 0.5], ticks, has_grid: false }
+        Self {
+            label: label.into(),
+            ends: [-0.5, ticks.len().max(1) as f64 - 0.5],
+            ticks,
+            has_grid: false,
+            is_logarithmic: false,
+        }
     }
 
     /// No ticks and no label.
     pub fn bare(length: f64) -> Self {
-        Self { label: String::new(), ends: [0.0, length], ticks: Vec::new(), has_grid: false }
+        Self { label: String::new(), ends: [0.0, length], ticks: Vec::new(), has_grid: false, is_logarithmic: false }
     }
 
     pub fn reversed(self) -> Self {
@@ -83,7 +106,9 @@ impl Axis {
 
     /// How far along the axis a value is: from 0 to 1 if it is in range.
     pub(super) fn position(&self, value: f64) -> f64 {
-        (value - self.ends[0]) / (self.ends[1] - self.ends[0])
+        let [value, from, to] =
+            [value, self.ends[0], self.ends[1]].map(|value| if self.is_logarithmic { value.log10() } else { value });
+        (value - from) / (to - from)
     }
 }
 

@@ -160,8 +160,11 @@ impl Plot {
         [self.x.position(x), self.y.position(y)].iter().all(|position| (-1e-9..=1.0 + 1e-9).contains(position))
     }
 
-    /// Ends a line where it leaves the right edge of a zoomed chart.
+    /// Starts a line where it rises into the chart, and ends it where it leaves the right edge of a zoomed one.
     fn clipped(&self, points: &[Point]) -> Vec<Point> {
+        let below = points.iter().take_while(|point| self.y.position(point[1]) < -1e-9).count();
+        // An interval that starts below the axis is still drawn, from the axis.
+        let points = &points[if points.len() == 2 && below == 1 { 0 } else { below }..];
         let inside = points.iter().take_while(|point| self.x.position(point[0]) <= 1.0 + 1e-9).count();
         let crossing = inside.checked_sub(1).zip(points.get(inside)).map(|(last, next)| {
             let (last, edge) = (points[last], self.x.ends[1]);

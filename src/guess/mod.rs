@@ -14,7 +14,7 @@ use self::measure::has_word;
 use crate::{
     error::Result,
     panel::{FileReport, label, scale::Reading},
-    study::{AgencyScale, Data, History, Measure, Outcome, ReadSettings},
+    study::{AgencyScale, Data, History, MatrixSettings, Measure, Outcome, ReadSettings},
     table::{
         File, Kind, date, number,
         profile::{ColumnProfile, ColumnType},
@@ -93,7 +93,9 @@ pub fn overview(file: &mut File, settings: &ReadSettings, progress: &dyn Fn(f64)
         id.zip(date).and_then(|(id, date)| spacing(file, settings, &id.profile.name, &date.profile.name, progress));
     data.id = id.map(name);
     let holds_defaults = || data.rating.as_ref().is_some_and(|rating| holds_defaults(&measures[rating], &columns));
-    if data.rating.is_some() && spacing.is_some() && (outcome.is_none() || holds_defaults()) {
+    if is_matrix(&columns) {
+        (data, measures) = (Data { matrix: Some(MatrixSettings::default()), ..Data::default() }, IndexMap::new());
+    } else if data.rating.is_some() && spacing.is_some() && (outcome.is_none() || holds_defaults()) {
         data.history = spacing;
     } else {
         data.outcome = outcome.map(|column| Outcome { column: name(column), events: column.events.clone() });
@@ -113,6 +115,16 @@ const ID_WORDS: &str = "id firm obligor issuer company customer client borrower 
 const GROUP_WORDS: &str = "sector industry segment group region portfolio";
 const OUTCOME_WORDS: &str = "default defaulted defaults outcome status event target bad flag class label bankrupt bankruptcy failed failure y ausfall quiebra";
 const EVENT_WORDS: &str = "default defaulted charged chargeoff bad poor bankrupt failed fail loss npl written";
+
+/// Its first column repeats the names of the others.
+fn is_matrix(columns: &[ColumnOverview]) -> bool {
+    let starts = &columns[0].profile.labels;
+    let is_a_name =
+        |start: &str| columns[1..].iter().any(|column| label::plain(&column.profile.name) == label::plain(start));
+    starts.len() >= 2
+        && starts.iter().all(|start| start.count == 1)
+        && starts.iter().filter(|start| is_a_name(&start.label)).count() * 4 >= starts.len() * 3
+}
 
 fn is_date(column: &ColumnProfile) -> bool {
     let is_named = has_word(&column.name, "date dt month year quarter period time asof datum fecha snapshot yyyymm");

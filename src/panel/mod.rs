@@ -5,6 +5,7 @@ pub mod events;
 mod flat;
 mod history;
 pub mod label;
+mod matrix;
 mod report;
 pub mod scale;
 mod selection;
@@ -15,6 +16,7 @@ use std::rc::Rc;
 
 pub use account::Account;
 pub use history::{Panel, State, Timeline};
+pub use matrix::Matrix;
 pub use report::{DataReport, FileReport};
 
 use self::{flat::Flat, scale::Scale, selection::Selection, values::Input};
@@ -35,6 +37,7 @@ pub struct Book {
     pub layout: Layout,
     pub calendar: Option<Calendar>,
     pub groups: Vec<String>,
+    pub matrix: Option<Matrix>,
     obligors: Option<Obligors>,
     pub report: DataReport,
 }
@@ -180,7 +183,10 @@ impl Book {
         };
         report.finish(&selection, calendar);
         let ratios = measures.split_off(inputs.iter().filter(|input| !input.is_ratio).count());
+        let matrix =
+            study.data.matrix.as_ref().map(|settings| Matrix::read(table, settings, &mut report)).transpose()?;
         Ok(Self {
+            matrix,
             measures,
             ratios,
             rating,
@@ -230,6 +236,11 @@ impl Book {
             Layout::Flat(flat) => flat.obligors.as_ref().map(|obligors| obligors[cell as usize]),
             Layout::Panel(panel) => Some(panel.obligor_of(cell)),
         }
+    }
+
+    pub fn find_obligor(&self, id: &str) -> Option<u32> {
+        let all = self.obligors.as_ref()?;
+        all.codes.binary_search_by_key(&id.trim(), |&code| all.ids.label(code)).ok().map(|obligor| obligor as u32)
     }
 
     /// The obligor's id or, where there is none, the row of the file.

@@ -14,6 +14,7 @@ pub struct DataReport {
     pub file: FileReport,
     pub rows: Account,
     pub obligors: Option<u64>,
+    pub groups: Vec<String>,
     pub first_month: Option<String>,
     pub last_month: Option<String>,
     /// Months from one date to the next.
@@ -125,6 +126,7 @@ impl DataReport {
             file: FileReport::new(&table.dialect, &table.shape),
             rows: Account::default(),
             obligors: None,
+            groups: Vec::new(),
             first_month: None,
             last_month: None,
             period_months: None,
@@ -138,6 +140,7 @@ impl DataReport {
 
     pub(super) fn finish(&mut self, selection: &Selection, calendar: Option<Calendar>) {
         self.rows = selection.account();
+        self.groups = selection.group_names.clone();
         self.obligors = selection.obligors.as_ref().map(|obligors| obligors.codes.len() as u64);
         self.first_month = calendar.map(|calendar| calendar.first.to_string());
         self.last_month = calendar.map(|calendar| calendar.month(calendar.periods - 1).to_string());

@@ -13,8 +13,8 @@ use crate::{
 
 const LETTERS: &str = "AAA,AA+,AA,AA-,A+,A,A-,BBB+,BBB,BBB-,BB+,BB,BB-,B+,B,B-,CCC+,CCC,CCC-,CC,C";
 const MOODYS: &str = "Aaa,Aa1,Aa2,Aa3,A1,A2,A3,Baa1,Baa2,Baa3,Ba1,Ba2,Ba3,B1,B2,B3,Caa1,Caa2,Caa3,Ca,C";
-const DEFAULTS: [&str; 5] = ["D", "SD", "RD", "DD", "DDD"];
-const WITHDRAWALS: [&str; 4] = ["NR", "WR", "WD", "WO"];
+pub const DEFAULTS: [&str; 5] = ["D", "SD", "RD", "DD", "DDD"];
+pub const WITHDRAWALS: [&str; 4] = ["NR", "WR", "WD", "WO"];
 /// The worst investment grade, under the first of these names that a scale has.
 const INVESTMENT_GRADE: [&str; 5] = ["BBB-", "BAA3", "BBB(LOW)", "BBB", "BAA"];
 
@@ -121,6 +121,27 @@ impl Scale {
             None if number::is_missing(label) => Reading::Blank,
             None => undecorated().copied().unwrap_or(Reading::Unknown),
         }
+    }
+
+    /// The grades without their notches, and the index among those of each grade.
+    pub fn letters(&self) -> (Vec<String>, Vec<u32>) {
+        let mut letters: Vec<String> = Vec::new();
+        let index_of = |grade: &String| {
+            let stem = grade.split(" (").next().unwrap_or(grade).trim_end_matches(['+', '-', '−']);
+            let letter = Some(stem.trim_end_matches(|digit: char| digit.is_ascii_digit()))
+                .filter(|letter| !letter.is_empty())
+                .unwrap_or(stem);
+            if letters.last().is_none_or(|last| last != letter) {
+                letters.push(if letters.iter().any(|earlier| earlier == letter) {
+                    grade.clone()
+                } else {
+                    letter.into()
+                });
+            }
+            letters.len() as u32 - 1
+        };
+        let indices = self.grades.iter().map(index_of).collect();
+        (letters, indices)
     }
 
     /// The index of a live grade that a setting names.

@@ -54,15 +54,11 @@ impl AucBootstrap {
         for replicate in replicates {
             let mut random = Random::new(self.seed, replicate.into());
             if let Some(clusters) = &self.clusters {
-                let mut times = vec![0; clusters[clusters.len() - 1] as usize + 1];
-                (0..times.len()).for_each(|_| {
-                    let cluster = random.below(times.len());
-                    times[cluster] += 1;
-                });
+                let times = random.multiplicities(clusters[clusters.len() - 1] as usize + 1);
                 drawn
                     .iter_mut()
                     .zip(clusters.iter().zip(&self.counts))
-                    .for_each(|(cell, (&cluster, count))| *cell = times[cluster as usize] * count);
+                    .for_each(|(cell, (&cluster, count))| *cell = u64::from(times[cluster as usize]) * count);
             }
             for (stratum, cells) in &strata {
                 stratum.iter().for_each(|stratum| stratum.redraw(&mut random, &mut drawn[cells.clone()]));
@@ -100,14 +96,14 @@ enum Stratum<'a> {
     /// The cell of each member: quickest when cells are small.
     Members(Vec<u32>),
     /// One binomial draw a cell.
-    Counts(&'a [u64], u64),
+    Counts(&'a [u64]),
 }
 
 impl<'a> Stratum<'a> {
     fn new(counts: &'a [u64]) -> Self {
         let total: u64 = counts.iter().sum();
         if total > 40 * counts.len() as u64 {
-            return Self::Counts(counts, total);
+            return Self::Counts(counts);
         }
         Self::Members((0..).zip(counts).flat_map(|(cell, &count)| std::iter::repeat_n(cell, count as usize)).collect())
     }
@@ -118,12 +114,8 @@ impl<'a> Stratum<'a> {
                 drawn.fill(0);
                 (0..members.len()).for_each(|_| drawn[members[random.below(members.len())] as usize] += 1);
             }
-            Self::Counts(counts, total) => {
-                let (mut draws_left, mut members_left) = (total, total);
-                for (cell, &count) in drawn.iter_mut().zip(counts) {
-                    *cell = random.binomial(draws_left, count as f64 / members_left as f64);
-                    (draws_left, members_left) = (draws_left - *cell, members_left - count);
-                }
+            Self::Counts(counts) => {
+                drawn.iter_mut().zip(random.multinomial(counts)).for_each(|(cell, count)| *cell = count)
             }
         }
     }

@@ -129,9 +129,9 @@ impl<'a> Logit<'a> {
             let information = point.information.take().unwrap_or_else(|| self.information(&point.weights));
             let gradient = self.gradient(&point, &information);
             let step = match self.penalty {
-Penalty::Firth => memory.step(&point.coefficients, &gradient, &information),
-_ => information.solve(&gradient),
-};
+                Penalty::Firth => memory.step(&point.coefficients, &gradient, &information),
+                _ => information.solve(&gradient),
+            };
             let gain: f64 = gradient.iter().zip(&step).map(|(slope, step)| slope * step).sum();
             let shifts = self.margins(&step);
             let runs_off = self.penalty == Penalty::None && runs_off(&point, &shifts);
@@ -143,7 +143,9 @@ _ => information.solve(&gradient),
             };
             let Some(next) = next else {
                 // The gain that is left may be too small to show in a large sum, or in a nearly singular determinant.
-                let has_settled = is_flat || gain < (1e-13 * point.objective.abs()).max(if self.penalty == Penalty::Firth { 1e-5 } else { 0.0 });
+                let has_settled = is_flat
+                    || gain
+                        < (1e-13 * point.objective.abs()).max(if self.penalty == Penalty::Firth { 1e-5 } else { 0.0 });
                 let status = match has_settled {
                     true if runs_off || self.lost_a_direction(&information) => Status::Separated,
                     true => Status::Converged,
@@ -177,7 +179,8 @@ _ => information.solve(&gradient),
                 from.margins.iter().zip(shifts).map(|(&start, &shift)| start + shift * length).collect(),
             )
         };
-        let mut tries = (0..if self.penalty == Penalty::Firth { 24 } else { 60 }).map(|halvings| (halvings, along(0.5f64.powi(halvings))));
+        let mut tries = (0..if self.penalty == Penalty::Firth { 24 } else { 60 })
+            .map(|halvings| (halvings, along(0.5f64.powi(halvings))));
         let (halvings, mut best) =
             tries.find(|(_, point)| point.objective > from.objective && rank(point) >= least_rank)?;
         // Newton's steps move an outlier, or separated rows, by only one unit at a time.
@@ -207,7 +210,9 @@ impl Curvature {
     fn step(&mut self, at: &[f64], gradient: &[f64], information: &Cholesky) -> Vec<f64> {
         const REMEMBERED: usize = 12;
         let dot = |one: &[f64], other: &[f64]| one.iter().zip(other).map(|(one, other)| one * other).sum::<f64>();
-        let plus = |one: &[f64], times: f64, other: &[f64]| one.iter().zip(other).map(|(one, other)| one + times * other).collect::<Vec<f64>>();
+        let plus = |one: &[f64], times: f64, other: &[f64]| {
+            one.iter().zip(other).map(|(one, other)| one + times * other).collect::<Vec<f64>>()
+        };
         if let Some((before, slope)) = self.last.replace((at.into(), gradient.into())) {
             let (moved, fall) = (plus(at, -1.0, &before), plus(&slope, -1.0, gradient));
             if dot(&moved, &fall) > 0.0 { self.moves.push((moved, fall)) } else { self.moves.clear() }
@@ -220,7 +225,9 @@ impl Curvature {
             shares.push(share);
         }
         let corrections = recent.iter().zip(shares.into_iter().rev());
-        corrections.fold(information.solve(&rest), |step, ((moved, fall), share)| plus(&step, share - dot(fall, &step) / dot(moved, fall), moved))
+        corrections.fold(information.solve(&rest), |step, ((moved, fall), share)| {
+            plus(&step, share - dot(fall, &step) / dot(moved, fall), moved)
+        })
     }
 }
 

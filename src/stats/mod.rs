@@ -8,6 +8,8 @@ pub mod inversions;
 pub mod kolmogorov;
 pub mod linear;
 pub mod logit;
+pub mod markov;
+pub mod monotone;
 pub mod random;
 pub mod rank;
 pub mod refit;

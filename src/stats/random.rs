@@ -38,6 +38,23 @@ impl Random {
         Binomial::new(trials, chance.clamp(0.0, 1.0)).map_or(0, |binomial| binomial.sample(&mut self.0))
     }
 
+    /// How often each of `count` items is drawn in as many draws with replacement.
+    pub fn multiplicities(&mut self, count: usize) -> Vec<u32> {
+        let mut times = vec![0; count];
+        (0..count).for_each(|_| times[self.below(count)] += 1);
+        times
+    }
+
+    /// Redraws the members of `counts` with replacement, at one binomial draw a cell.
+    pub fn multinomial<'a>(&'a mut self, counts: &'a [u64]) -> impl Iterator<Item = u64> {
+        let total: u64 = counts.iter().sum();
+        counts.iter().scan((total, total), |(draws_left, members_left), &count| {
+            let drawn = if count == 0 { 0 } else { self.binomial(*draws_left, count as f64 / *members_left as f64) };
+            (*draws_left, *members_left) = (*draws_left - drawn, *members_left - count);
+            Some(drawn)
+        })
+    }
+
     /// Moves a uniform sample of `count` items, without replacement, to the front, and returns it.
     #[inline]
     pub fn sample<'a, T>(&mut self, items: &'a mut [T], count: usize) -> &'a [T] {

@@ -86,6 +86,10 @@ impl File {
         Ok(self.table.insert(table).clone())
     }
 
+    pub fn column_names(&mut self, settings: &ReadSettings) -> Result<Vec<String>> {
+        self.with_dialect(settings, &[], |_, dialect| Ok(dialect.columns))
+    }
+
     /// Runs `read` in the detected dialect, and once more if the encoding proves to be another.
     fn with_dialect<T>(
         &mut self,

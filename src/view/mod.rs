@@ -1,5 +1,6 @@
 //! A result as a document: its verdict, charts, tables and method. The page shows any such document alike.
 
+pub mod borrowers;
 pub mod challengers;
 pub mod cohort;
 pub mod consistency;
@@ -8,7 +9,10 @@ pub mod events;
 pub mod exclusion;
 pub mod head_to_head;
 pub mod logit;
+pub mod mapping;
+pub mod migration;
 pub mod power;
+pub mod rdd;
 pub mod reversals;
 pub mod screen;
 mod table;

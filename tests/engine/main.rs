@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod cohort;
+mod migration;
 mod panel;
 mod power;
 mod simulations;

@@ -107,9 +107,15 @@ viewTest("Is the ranking stable?", async ({ field, click, verdict, charts, table
 viewTest("What does a logit on the ratios say?", async ({ field, click, table }) => {
   await field("edf").click();
   await click("Run");
-  assert.deepEqual((await table("The fit to all the data")).map(([name]) => name), ["Intercept", "roa", "leverage", "coverage"]);
+  assert.deepEqual(
+    (await table("The fit to all the data")).map(([name]) => name),
+    ["Intercept", "roa", "leverage", "coverage"],
+  );
   await click("Use its cross-fitted PD as a measure");
-  assert.deepEqual((await table("Discriminatory power")).map(([name]) => name), ["rating", "edf", "Logit PD"]);
+  assert.deepEqual(
+    (await table("Discriminatory power")).map(([name]) => name),
+    ["rating", "edf", "Logit PD"],
+  );
 });
 
 viewTest("Would another sample rank differently?", async ({ page, field, click, button, idle, charts, table }) => {
@@ -122,5 +128,40 @@ viewTest("Would another sample rank differently?", async ({ page, field, click, 
   await idle();
   await field("Samples at each rate").fill("100");
   await click("Run");
-  assert.deepEqual((await table("Reversals between pairs of samples")).map(([, pairs]) => pairs), ["99", "99", "100"]);
+  assert.deepEqual(
+    (await table("Reversals between pairs of samples")).map(([, pairs]) => pairs),
+    ["99", "99", "100"],
+  );
+});
+
+viewTest("How do ratings migrate?", async ({ field, click, charts }) => {
+  await field("Estimator").selectOption("cohort");
+  await field("Pool them").click();
+  await click("Run");
+  assert.deepEqual(await charts(), [
+    "Per cent over 12 months (cohort)",
+    "Moves counted",
+    "PD term structure (generator)",
+  ]);
+});
+
+viewTest("How near to default is each grade?", async ({ charts }) => {
+  assert.deepEqual(await charts(), ["RDD as published", "RDD as observed"]);
+});
+
+viewTest("Is a BB here a BB there?", async ({ verdict, charts }) => {
+  assert.match(await verdict(), /^By PD, a grade in Energy .* worse in Finance/);
+  assert.equal((await charts())[0], "By PD");
+});
+
+viewTest("Which of two borrowers is riskier?", async ({ field, click, verdict }) => {
+  assert.match(await verdict(), /BB in Energy is riskier by PD/);
+  await field("First: id").fill("SIM1100");
+  await click("Run");
+  assert.match(await verdict(), /SIM1100 \(/);
+});
+
+pageTest("a ready matrix reaches a heat map", async ({ upload, charts }) => {
+  await upload(",A,B,D\nA,160,40,0\nB,10,70,20\n");
+  assert.deepEqual(await charts(), ["Per cent over 12 months (powers)", "Moves counted"]);
 });

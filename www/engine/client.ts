@@ -16,7 +16,7 @@ interface Pending {
 export class EngineClient {
   onProgress: (progress: Progress) => void = () => {};
   onPreview: (view: View) => void = () => {};
-readonly #platform: Platform;
+  readonly #platform: Platform;
   readonly #file: InputFile | undefined;
   #worker: WorkerHandle | undefined;
   #pending: Pending | undefined;
@@ -70,7 +70,7 @@ readonly #platform: Platform;
   #receive(worker: WorkerHandle, message: FromWorker): void {
     if (message.type === "progress") this.onProgress(message.progress);
     else if (message.type === "preview") this.onPreview(message.view);
-else if (message.type === "job") this.#spread(worker, message.job, message.bounds);
+    else if (message.type === "job") this.#spread(worker, message.job, message.bounds);
     else if (message.type === "crashed") this.stop(crash(message.cause));
     else {
       this.#dismissPool();

@@ -32,7 +32,7 @@ export type ToWorker =
 export type FromWorker =
   | { type: "progress"; progress: Progress }
   | { type: "preview"; view: View }
-| { type: "job"; job: Uint8Array; bounds: Uint32Array }
+  | { type: "job"; job: Uint8Array; bounds: Uint32Array }
   | { type: "done"; value: unknown }
   | { type: "refused"; failure: Failure }
   | { type: "crashed"; cause: string };

@@ -50,11 +50,11 @@ function start({ module, file, hasPool }: Extract<ToWorker, { type: "start" }>):
       return arrivedSlices.shift() ?? new Promise((resolve) => (awaitSlice = resolve));
     },
     wantsPreview: () => performance.now() - lastPreview > previewIntervalMs,
-preview(view) {
-lastPreview = performance.now();
-post({ type: "preview", view: view as View });
-},
-crashed: (cause) => post({ type: "crashed", cause }),
+    preview(view) {
+      lastPreview = performance.now();
+      post({ type: "preview", view: view as View });
+    },
+    crashed: (cause) => post({ type: "crashed", cause }),
   });
   if (file) {
     const { name, content } = file;

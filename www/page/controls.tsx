@@ -99,7 +99,22 @@ export function Checks({ label, hint, values, options, onChange }: ChecksProps):
     onChange(isOn ? [...values, value] : values.filter((other) => other !== value));
   return (
     <fieldset class="field checks">
-      <legend>{label}{options.length > 8 && (<> ({values.length} of {options.length}) <button type="button" class="link" onClick={() => onChange(values.length > 0 ? [] : options.map(([value]) => value))}>{values.length > 0 ? "Clear" : "Choose all"}</button></>)}</legend>
+      <legend>
+        {label}
+        {options.length > 8 && (
+          <>
+            {" "}
+            ({values.length} of {options.length}){" "}
+            <button
+              type="button"
+              class="link"
+              onClick={() => onChange(values.length > 0 ? [] : options.map(([value]) => value))}
+            >
+              {values.length > 0 ? "Clear" : "Choose all"}
+            </button>
+          </>
+        )}
+      </legend>
       <div>
         {all.map(([value, text]) => (
           <Toggle key={value} label={text} isOn={values.includes(value)} onChange={(isOn) => toggle(value, isOn)} />
@@ -168,7 +183,7 @@ export function Notes({ notes }: { notes: readonly string[] }): JSX.Element | nu
 export function Scroller({ label, children }: { label: string; children: ComponentChildren }): JSX.Element {
   return (
     // biome-ignore lint/a11y/noNoninteractiveTabindex: a region that scrolls must take the focus
-<section class="scroller" aria-label={label} tabIndex={0}>
+    <section class="scroller" aria-label={label} tabIndex={0}>
       {children}
     </section>
   );

@@ -24,8 +24,8 @@ export interface Card {
   /** `study` is the text that was run: if it would now differ, the answer is stale. */
   answer?: { study: string; shown: Shown };
   failure?: Error;
-/** The result so far, while it is being worked out. */
-preview?: View;
+  /** The result so far, while it is being worked out. */
+  preview?: View;
 }
 
 export interface State {

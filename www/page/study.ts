@@ -23,7 +23,11 @@ export function lackOf(state: State, card: Card): string | undefined {
 export function columnsUsed({ data, measures }: Roles): string[] {
   const filters = [data, ...Object.values(measures)].flatMap(({ where }) => Object.keys(where ?? {}));
   const roles = [data.id, data.date, data.group, data.count, data.outcome?.column];
-  return [...roles, ...Object.values(measures).flatMap(({ column, model }) => model?.ratios ?? column), ...filters].filter((name) => name != null);
+  return [
+    ...roles,
+    ...Object.values(measures).flatMap(({ column, model }) => model?.ratios ?? column),
+    ...filters,
+  ].filter((name) => name != null);
 }
 
 export function unusedName(wanted: string, entries: readonly [string, unknown][]): string {
@@ -32,3 +36,6 @@ export function unusedName(wanted: string, entries: readonly [string, unknown][]
   return name;
 }
 
+export function leads(state: State, card: Card): boolean {
+  return questionOf(card.kind).leads?.(bookOf(state)) ?? false;
+}

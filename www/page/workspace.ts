@@ -7,7 +7,7 @@ import { setIn } from "./path.ts";
 import { freshCards, questionOf } from "./questions/index.ts";
 import { isGraded, type Settings } from "./questions/question.ts";
 import type { Card, Roles, Source, State, Step } from "./state.ts";
-import { columnsUsed, isStale, lackOf, studyText, unusedName } from "./study.ts";
+import { columnsUsed, isStale, lackOf, leads, studyText, unusedName } from "./study.ts";
 
 /** The page's state, and everything that the user can do to it. Nothing here is ever stored. */
 export class Workspace {
@@ -27,9 +27,9 @@ export class Workspace {
   #busy = new Set<{ engine: EngineClient }>();
 
   /** The user has changed or confirmed the roles, so they are kept for the next file that they fit. */
-#areRolesOwn = false;
+  #areRolesOwn = false;
 
-constructor(platform: Platform) {
+  constructor(platform: Platform) {
     this.#platform = platform;
     this.#engine = new EngineClient(platform);
   }
@@ -82,8 +82,7 @@ constructor(platform: Platform) {
       const overview = await engine.call("overview", JSON.stringify(source.read));
       const { loaded, roles, cards } = this.state;
       const names = overview.columns.map(({ name }) => name);
-      const wasSet =
-        loaded && loaded.isSample === source.isSample && this.#areRolesOwn;
+      const wasSet = loaded && loaded.isSample === source.isSample && this.#areRolesOwn;
       const stillFits =
         wasSet && columnsUsed(roles).length > 0 && columnsUsed(roles).every((name) => names.includes(name));
       this.#engine.stop();
@@ -97,7 +96,7 @@ constructor(platform: Platform) {
         cards: stillFits ? cards.map(({ id, kind, settings }) => ({ id, kind, settings })) : freshCards(),
       });
       await this.setRoles(stillFits ? roles : { data: overview.data, measures: overview.measures });
-this.#areRolesOwn = stillFits === true;
+      this.#areRolesOwn = stillFits === true;
     };
     const succeeded = await this.#work(engine, read, (failure) =>
       this.#set({ step: "data", rejected: source, failure }),
@@ -129,7 +128,7 @@ this.#areRolesOwn = stillFits === true;
 
   async setRoles(roles: Roles): Promise<void> {
     this.#areRolesOwn = true;
-this.#set({ roles, failure: undefined });
+    this.#set({ roles, failure: undefined });
     const graded = Object.entries(roles.measures).filter(([, measure]) => isGraded(measure));
     const checks = graded.map(async ([name, measure]) => {
       const labels = this.state.loaded?.overview.columns.find((column) => column.name === measure.column)?.labels ?? [];
@@ -151,17 +150,20 @@ this.#set({ roles, failure: undefined });
   }
 
   /** Adds a measure, and shows how it ranks beside the others. */
-async addMeasure(wanted: string, measure: Measure): Promise<void> {
-const { roles, cards } = this.state;
-const name = unusedName(wanted, Object.entries(roles.measures));
-await this.setRoles({ ...roles, measures: { ...roles.measures, [name]: measure } });
-const settings = { ...cards.find(({ id }) => id === "power")?.settings, measures: [...Object.keys(roles.measures).slice(0, 2), name] };
-this.#setCard("power", { settings, answer: undefined });
-this.#set({ open: "power" });
-await this.confirm();
-}
+  async addMeasure(wanted: string, measure: Measure): Promise<void> {
+    const { roles, cards } = this.state;
+    const name = unusedName(wanted, Object.entries(roles.measures));
+    await this.setRoles({ ...roles, measures: { ...roles.measures, [name]: measure } });
+    const settings = {
+      ...cards.find(({ id }) => id === "power")?.settings,
+      measures: [...Object.keys(roles.measures).slice(0, 2), name],
+    };
+    this.#setCard("power", { settings, answer: undefined });
+    this.#set({ open: "power" });
+    await this.confirm();
+  }
 
-setSeed(seed: number): void {
+  setSeed(seed: number): void {
     this.#set({ seed });
   }
 
@@ -181,7 +183,7 @@ setSeed(seed: number): void {
 
   /** Checks the data under the chosen roles, and moves on to the results. */
   async confirm(): Promise<void> {
-this.#areRolesOwn = true;
+    this.#areRolesOwn = true;
     const study = studyText(this.state, []);
     const check = async (): Promise<void> =>
       this.#set({ checked: { study, shown: await this.#show(study) }, step: "results" });
@@ -192,8 +194,7 @@ this.#areRolesOwn = true;
   /** Opens a question, and answers it unless that is slow or has been done. */
   async open(id: string): Promise<void> {
     this.#set({ open: id });
-    const isWanted = (card: Card): boolean =>
-      id === "summary" ? questionOf(card.kind).leads === true : card.id === id;
+    const isWanted = (card: Card): boolean => (id === "summary" ? leads(this.state, card) : card.id === id);
     const isDue = (card: Card): boolean => !card.answer || (id === "summary" && isStale(this.state, card));
     await this.run(this.state.cards.filter((card) => isWanted(card) && isDue(card) && !questionOf(card.kind).isSlow));
   }
@@ -208,7 +209,7 @@ this.#areRolesOwn = true;
       if (!card || lackOf(this.state, card)) continue;
       const study = studyText(this.state, [card]);
       let wasRefused = false;
-this.#engine.onPreview = (preview) => this.#setCard(id, { preview });
+      this.#engine.onPreview = (preview) => this.#setCard(id, { preview });
       const answer = async (): Promise<void> =>
         this.#setCard(id, { answer: { study, shown: await this.#show(study) }, failure: undefined });
       const succeeded = await this.#work(this.#engine, answer, (failure) => {
@@ -216,7 +217,7 @@ this.#engine.onPreview = (preview) => this.#setCard(id, { preview });
         this.#setCard(id, { failure });
       });
       this.#setCard(id, { preview: undefined });
-if (!succeeded && !wasRefused) return;
+      if (!succeeded && !wasRefused) return;
     }
   }
 }

@@ -15,7 +15,7 @@ pub use self::{
 use super::{
     Context, Finding,
     exclusion::Exclusion,
-    settings::{Confidence, Rate, Replicates, Share},
+    settings::{BootstrapSetting, Confidence, Rate, Share},
     target::{self, Design, Sample, with_target},
 };
 use crate::{error::Result, stats::exclusion::Ladder, words};
@@ -39,23 +39,6 @@ with_target! {
         #[serde(default)]
         pub by: Vec<Split>,
         pub bootstrap: Option<BootstrapSetting>,
-    }
-}
-
-/// The number of replicates, or true for 2,000.
-#[derive(Clone, Copy, Deserialize, Serialize, JsonSchema)]
-#[serde(untagged, expecting = "expected true, false, or a whole number of replicates from 2 to 1,000,000")]
-pub enum BootstrapSetting {
-    On(bool),
-    Replicates(Replicates),
-}
-
-impl BootstrapSetting {
-    pub fn replicates(self) -> Option<u32> {
-        match self {
-            Self::On(is_on) => is_on.then_some(Replicates::default().0),
-            Self::Replicates(replicates) => Some(replicates.0),
-        }
     }
 }
 

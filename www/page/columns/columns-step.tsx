@@ -1,15 +1,18 @@
 import type { JSX } from "preact";
 import type { ColumnOverview } from "../../../build/page.js";
 import type { Data, History } from "../../../build/study.js";
-import { asOptions, Checks, type Option, Problem, type Props, Select } from "../controls.tsx";
+import { asOptions, Checks, type Option, Problem, type Props, Select, Text } from "../controls.tsx";
 import { isGraded } from "../questions/question.ts";
 import { FilterEditor, labelOptions } from "./filter.tsx";
 import { Measures } from "./measures.tsx";
 
-const layouts: { history: History | undefined; title: string; text: string }[] = [
-  { history: undefined, title: "Flat table", text: "A loan or firm, with its outcome in a column." },
-  { history: "snapshots", title: "Snapshots", text: "An obligor at each month, quarter or year end." },
-  { history: "actions", title: "Rating actions", text: "A change of rating, which holds until the next." },
+type Layout = History | "flat" | "matrix";
+
+const layouts: { layout: Layout; title: string; text: string }[] = [
+  { layout: "flat", title: "Flat table", text: "A loan or firm, with its outcome in a column." },
+  { layout: "snapshots", title: "Snapshots", text: "An obligor at each month, quarter or year end." },
+  { layout: "actions", title: "Rating actions", text: "A change of rating, which holds until the next." },
+  { layout: "matrix", title: "Transition matrix", text: "A starting grade, with counts or probabilities." },
 ];
 const periods: Option[] = [
   ["", "Detect"],
@@ -36,12 +39,13 @@ export function ColumnsStep({ workspace }: Props): JSX.Element {
     />
   );
   const graded = Object.keys(measures).filter((name) => isGraded(measures[name]));
-  const setLayout = (history: History | undefined): void =>
-    set({
-      history,
-      period: undefined,
-      ...(history ? { outcome: undefined, count: undefined } : { outcome: loaded?.overview.data.outcome }),
-    });
+  const setLayout = (layout: Layout): void => {
+    if (layout === "matrix") void workspace.setRoles({ data: { matrix: {} }, measures: {} });
+    else if (layout === "flat")
+      set({ matrix: undefined, history: undefined, period: undefined, outcome: loaded?.overview.data.outcome });
+    else set({ matrix: undefined, history: layout, period: undefined, outcome: undefined, count: undefined });
+  };
+  const { matrix } = data;
 
   return (
     <div class="sheet">
@@ -49,13 +53,13 @@ export function ColumnsStep({ workspace }: Props): JSX.Element {
         <h2>What is a row?</h2>
         <p class="muted">These roles are guessed from the file. Check them, and change what is wrong.</p>
         <fieldset class="choices" aria-label="What a row is">
-          {layouts.map(({ history, title, text }) => (
+          {layouts.map(({ layout, title, text }) => (
             <label key={title}>
               <input
                 type="radio"
                 name="layout"
-                checked={(data.history ?? undefined) === history}
-                onChange={() => setLayout(history)}
+                checked={(matrix ? "matrix" : (data.history ?? "flat")) === layout}
+                onChange={() => setLayout(layout)}
               />
               <span>
                 <strong>{title}</strong>
@@ -64,38 +68,57 @@ export function ColumnsStep({ workspace }: Props): JSX.Element {
             </label>
           ))}
         </fieldset>
-        {!isPanel && <OutcomeRole data={data} columns={columns} onChange={set} />}
-        <div class="fields">
-          {role("id", "Obligor id", isPanel ? "Required." : "Optional. Clusters the errors.")}
-          {role("date", "Date", isPanel ? "Required." : "Optional. Splits by month.")}
-          {(isPanel || graded.length > 1) && (
-            <Select
-              label="Main rating"
-              hint={isPanel ? "Its changes are the events." : "Ranges of grades refer to it."}
-              value={data.rating ?? ""}
-              options={[["", "None"], ...asOptions(graded)]}
-              onChange={(rating) => set({ rating: rating || undefined })}
+        {matrix ? (
+          <div class="fields">
+            <Text
+              label="Months that it spans"
+              isDeferred
+              value={String(matrix.months ?? 12)}
+              onChange={(text) => set({ matrix: { ...matrix, months: Number(text) || undefined } })}
             />
-          )}
-          {data.history === "snapshots" && (
             <Select
-              label="Snapshots every"
-              value={data.period ?? ""}
-              options={periods}
-              onChange={(period) => set({ period: (period || undefined) as Data["period"] })}
+              label="Column of defaults"
+              value={matrix.default ?? ""}
+              options={[["", "Detect"], ...names.slice(1)]}
+              onChange={(name) => set({ matrix: { ...matrix, default: name || undefined } })}
             />
-          )}
-          {role("group", "Group", "Optional. A sector or a region.")}
-          {!isPanel && role("count", "Count", "Optional. Obligors in a row.")}
-        </div>
-        <FilterEditor
-          label="Keep only rows by"
-          filter={data.where ?? {}}
-          columns={columns}
-          onChange={(where) => set({ where })}
-        />
+          </div>
+        ) : (
+          <>
+            {!isPanel && <OutcomeRole data={data} columns={columns} onChange={set} />}
+            <div class="fields">
+              {role("id", "Obligor id", isPanel ? "Required." : "Optional. Clusters the errors.")}
+              {role("date", "Date", isPanel ? "Required." : "Optional. Splits by month.")}
+              {(isPanel || graded.length > 1) && (
+                <Select
+                  label="Main rating"
+                  hint={isPanel ? "Its changes are the events." : "Ranges of grades refer to it."}
+                  value={data.rating ?? ""}
+                  options={[["", "None"], ...asOptions(graded)]}
+                  onChange={(rating) => set({ rating: rating || undefined })}
+                />
+              )}
+              {data.history === "snapshots" && (
+                <Select
+                  label="Snapshots every"
+                  value={data.period ?? ""}
+                  options={periods}
+                  onChange={(period) => set({ period: (period || undefined) as Data["period"] })}
+                />
+              )}
+              {role("group", "Group", "Optional. A sector or a region.")}
+              {!isPanel && role("count", "Count", "Optional. Obligors in a row.")}
+            </div>
+            <FilterEditor
+              label="Keep only rows by"
+              filter={data.where ?? {}}
+              columns={columns}
+              onChange={(where) => set({ where })}
+            />
+          </>
+        )}
       </section>
-      <Measures workspace={workspace} />
+      {!matrix && <Measures workspace={workspace} />}
       <Problem workspace={workspace} failure={failure} />
       <div class="actions end">
         <button type="button" class="primary" onClick={() => workspace.confirm()}>

@@ -59,11 +59,23 @@ export function Measures({ workspace }: Props): JSX.Element {
       const guessed = columns.find((other) => other.name === chosen)?.measure ?? measure;
       set(entries.with(index, [name === measure.column ? unusedName(chosen, entries) : name, guessed]));
     };
-    const remove = (<button type="button" class="link" aria-label={`Remove ${name}`} onClick={() => set(entries.toSpliced(index, 1))}>Remove</button>);
-if (measure.model) {
-return (<fieldset key={index} class="measure" aria-label={`Measure ${name}`}><div class="fields"><Text label="Name" isDeferred value={name} onChange={rename} />{remove}</div><p class="muted">The cross-fitted PD of a logit on {measure.model.ratios.join("; ")}</p></fieldset>);
-}
-const filters = Object.entries(measure.where ?? {}).map(([by, values]) => `${by} is ${values.join(" or ")}`);
+    const remove = (
+      <button type="button" class="link" aria-label={`Remove ${name}`} onClick={() => set(entries.toSpliced(index, 1))}>
+        Remove
+      </button>
+    );
+    if (measure.model) {
+      return (
+        <fieldset key={index} class="measure" aria-label={`Measure ${name}`}>
+          <div class="fields">
+            <Text label="Name" isDeferred value={name} onChange={rename} />
+            {remove}
+          </div>
+          <p class="muted">The cross-fitted PD of a logit on {measure.model.ratios.join("; ")}</p>
+        </fieldset>
+      );
+    }
+    const filters = Object.entries(measure.where ?? {}).map(([by, values]) => `${by} is ${values.join(" or ")}`);
     const facts = [...filters, ...(measure.riskier ? [] : [scaleSummary(scales[name], column, measure)])];
     return (
       <fieldset key={index} class="measure" aria-label={`Measure ${name}`}>

@@ -1,8 +1,9 @@
 import type { Card } from "../state.ts";
 import { challengers, cohort, headToHead, screen } from "./information.ts";
+import { borrowers, mapping, migration, rdd } from "./migration.ts";
 import type { Kind, Question } from "./question.ts";
-import { consistency, logit, reversals } from "./stability.ts";
 import { events, exclusion, power } from "./ranking.ts";
+import { consistency, logit, reversals } from "./stability.ts";
 
 /** In the order in which they are offered. */
 const questions: Record<Kind, Question> = {
@@ -11,7 +12,16 @@ const questions: Record<Kind, Question> = {
   challengers,
   screen,
   power,
-  exclusion, events, reversals, logit, consistency };
+  exclusion,
+  events,
+  reversals,
+  logit,
+  consistency,
+  migration,
+  rdd,
+  mapping,
+  borrowers,
+};
 
 export function questionOf(kind: Kind): Question {
   return questions[kind];

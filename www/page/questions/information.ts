@@ -21,7 +21,7 @@ export const cohort: Question = {
   kind: "cohort",
   title: "Does this score add to the rating?",
   topic,
-  leads: true,
+  leads: (book) => !book.isMatrix,
   lacks: (book) => needsEvents(book) ?? needsMeasures(book, 2),
   fields(book, settings) {
     const grades = book.grades(settings.cohorts);

@@ -18,8 +18,10 @@ export interface Book {
   /** The main rating first. */
   measures: string[];
   graded: string[];
-numberColumns: string[];
-hasId: boolean;
+  numberColumns: string[];
+  hasId: boolean;
+  isMatrix: boolean;
+  groups: string[];
   /** The likeliest rivals of the first measure come first. */
   rivals: string[];
   grades(measure: unknown): string[];
@@ -50,24 +52,26 @@ export interface Question {
   /** The heading that it is listed under. */
   topic: string;
   /** Answered as soon as the columns are confirmed. */
-  leads?: boolean;
+  leads?(book: Book): boolean;
   /** Waits to be asked. */
   isSlow?: boolean;
   lacks(book: Book): string | undefined;
   /** `settings` holds the values of the fields so far, so that later ones can depend on earlier ones. */
   fields(book: Book, settings: Settings): (Field | false)[];
   /** A button under the result, which turns its settings into a new measure. */
-asMeasure?: { label: string; name: string; measure(settings: Settings): Measure };
-/** For settings that take several analyses. */
+  asMeasure?: { label: string; name: string; measure(settings: Settings): Measure };
+  /** For settings that take several analyses. */
   expand?(settings: Settings): Settings[];
 }
 
 export const isGraded = (measure: Measure | undefined): boolean => !measure?.riskier && !measure?.model;
 
 export function bookOf({ roles: { data, measures }, scales, checked, loaded }: State): Book {
-const hasGrades = (name: string): boolean => isGraded(measures[name]);
-const roles = [data.id, data.date, data.group, data.count, data.outcome?.column];
-const numbers = (loaded?.overview.columns ?? []).filter(({ name, type }) => type === "number" && !roles.includes(name));
+  const hasGrades = (name: string): boolean => isGraded(measures[name]);
+  const roles = [data.id, data.date, data.group, data.count, data.outcome?.column];
+  const numbers = (loaded?.overview.columns ?? []).filter(
+    ({ name, type }) => type === "number" && !roles.includes(name),
+  );
   const first = (test: (name: string) => boolean, names: string[]): string[] => [
     ...names.filter(test),
     ...names.filter((name) => !test(name)),
@@ -82,8 +86,10 @@ const numbers = (loaded?.overview.columns ?? []).filter(({ name, type }) => type
     step: Number(getIn(checked?.shown.results, ["data", "period_months"]) ?? 1),
     measures: names,
     graded: names.filter(hasGrades),
-numberColumns: numbers.map(({ name }) => name),
-hasId: data.id != null,
+    numberColumns: numbers.map(({ name }) => name),
+    hasId: data.id != null,
+    isMatrix: data.matrix != null,
+    groups: (getIn(checked?.shown.results, ["data", "groups"]) as string[] | undefined) ?? [],
     rivals: first(
       (name) => measures[name]?.unit != null,
       first((name) => !hasGrades(name), names.slice(1)),

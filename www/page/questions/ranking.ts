@@ -21,7 +21,7 @@ export const power: Question = {
   kind: "power",
   title: "Which ranks risk better?",
   topic,
-  leads: true,
+  leads: (book) => !book.isMatrix,
   lacks: (book) => needsEvents(book) ?? needsMeasures(book, 1),
   fields(book, settings) {
     const splits: Option[] = [

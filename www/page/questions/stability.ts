@@ -1,6 +1,16 @@
 // Questions about how far a ranking can be relied on to stay the same.
 import type { ModelSettings } from "../../../build/study.js";
-import { advanced, confidence, horizon, measure, measures, needsEvents, needsMeasures, percent, universe } from "./fields.ts";
+import {
+  advanced,
+  confidence,
+  horizon,
+  measure,
+  measures,
+  needsEvents,
+  needsMeasures,
+  percent,
+  universe,
+} from "./fields.ts";
 import type { Book, Field, Question, Settings } from "./question.ts";
 
 const topic = "Stability";
@@ -12,7 +22,12 @@ export const reversals: Question = {
   lacks: (book) => needsMeasures(book, book.hasId && book.hasDate ? 1 : 2),
   fields: (book) => [
     measure("measures.0", "First ranking", book.measures),
-    book.hasDate && { type: "text", key: "dates.0", label: "at (such as 2020-12)", placeholder: book.isPanel ? "The last date" : "All dates" },
+    book.hasDate && {
+      type: "text",
+      key: "dates.0",
+      label: "at (such as 2020-12)",
+      placeholder: book.isPanel ? "The last date" : "All dates",
+    },
     measure("measures.1", "Second ranking", book.measures, book.rivals[0]),
     book.hasDate && book.hasId && { type: "text", key: "dates.1", label: "at", placeholder: "The same date" },
     universe(book, undefined),
@@ -22,14 +37,27 @@ export const reversals: Question = {
 };
 
 function modelFields(book: Book, settings: Settings): (Field | false)[] {
-  const penalties = [["none", "None"], ["ridge", "Ridge"], ["firth", "Firth"]] as const;
+  const penalties = [
+    ["none", "None"],
+    ["ridge", "Ridge"],
+    ["firth", "Firth"],
+  ] as const;
   return [
     measures("ratios", "Ratios", book.numberColumns, book.numberColumns.slice(0, 5)),
     percent("winsorize", "Clip each tail"),
     { type: "select", key: "penalty", label: "Penalty", options: penalties, initial: "none" },
     settings.penalty === "ridge" && { type: "number", key: "ridge", label: "Ridge strength", initial: 1 },
     horizon(book),
-    advanced({ type: "select", key: "missing", label: "A missing cell", options: [["drop", "Drops its row"], ["median", "Takes the median"]], initial: "drop" }),
+    advanced({
+      type: "select",
+      key: "missing",
+      label: "A missing cell",
+      options: [
+        ["drop", "Drops its row"],
+        ["median", "Takes the median"],
+      ],
+      initial: "drop",
+    }),
   ];
 }
 
@@ -37,9 +65,18 @@ export const logit: Question = {
   kind: "logit",
   title: "What does a logit on the ratios say?",
   topic,
-  lacks: (book) => needsEvents(book) ?? (book.numberColumns.length > 0 ? undefined : "This needs columns of numbers, such as financial ratios."),
-  fields: (book, settings) => [...modelFields(book, settings), advanced({ type: "number", key: "folds", label: "Folds", initial: 5 })],
-  asMeasure: { label: "Use its cross-fitted PD as a measure", name: "Logit PD", measure: (settings) => ({ model: settings as unknown as ModelSettings }) },
+  lacks: (book) =>
+    needsEvents(book) ??
+    (book.numberColumns.length > 0 ? undefined : "This needs columns of numbers, such as financial ratios."),
+  fields: (book, settings) => [
+    ...modelFields(book, settings),
+    advanced({ type: "number", key: "folds", label: "Folds", initial: 5 }),
+  ],
+  asMeasure: {
+    label: "Use its cross-fitted PD as a measure",
+    name: "Logit PD",
+    measure: (settings) => ({ model: settings as unknown as ModelSettings }),
+  },
 };
 
 export const consistency: Question = {

@@ -101,9 +101,26 @@ function Answer({ workspace, card }: Props & { card: Card }): JSX.Element {
           <ViewOf key={index} view={view} onSlide={slide} />
         ))}
       </div>
-      {shown && (<div class="actions">
-{asMeasure && <button type="button" onClick={() => workspace.addMeasure(asMeasure.name, asMeasure.measure(resolve(questionOf(card.kind), card.settings, bookOf(workspace.state)).settings))}>{asMeasure.label}</button>}
-<button type="button" onClick={save}>Download this result as JSON</button></div>)}
+      {shown && (
+        <div class="actions">
+          {asMeasure && (
+            <button
+              type="button"
+              onClick={() =>
+                workspace.addMeasure(
+                  asMeasure.name,
+                  asMeasure.measure(resolve(questionOf(card.kind), card.settings, bookOf(workspace.state)).settings),
+                )
+              }
+            >
+              {asMeasure.label}
+            </button>
+          )}
+          <button type="button" onClick={save}>
+            Download this result as JSON
+          </button>
+        </div>
+      )}
     </>
   );
 }

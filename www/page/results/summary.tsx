@@ -2,14 +2,14 @@ import type { JSX } from "preact";
 import { Notes, Problem, type Props } from "../controls.tsx";
 import { questionOf } from "../questions/index.ts";
 import type { Card } from "../state.ts";
-import { isStale, lackOf } from "../study.ts";
+import { isStale, lackOf, leads } from "../study.ts";
 import { Charts } from "./chart.tsx";
 
 /** Each answer so far, in a sentence and its first charts. */
 export function Summary({ workspace }: Props): JSX.Element {
   const { state } = workspace;
   const data = state.checked?.shown.data;
-  const listed = state.cards.filter((card) => card.answer || card.failure || questionOf(card.kind).leads);
+  const listed = state.cards.filter((card) => card.answer || card.failure || leads(state, card));
   return (
     <>
       <h2>Summary</h2>

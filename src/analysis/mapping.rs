@@ -1,0 +1,190 @@
+//! Is a BB here a BB there? Maps one group's grades to another's of the same risk (Dastour and others).
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::{
+    Context, Finding,
+    migration::{
+        Interval,
+        estimate::{Figures, Method, Probe, defined, risk},
+        histories::{Reader, Scope},
+        with_chain,
+    },
+    settings::{BootstrapSetting, Decay},
+};
+use crate::{error::Result, stats::monotone::Rising, words};
+
+with_chain! {
+    #[derive(Clone, Deserialize, Serialize, JsonSchema)]
+    #[serde(deny_unknown_fields)]
+    pub struct MappingSettings {
+        /// The first group's grades are mapped to the second's.
+        pub groups: [String; 2],
+        #[serde(default)]
+        pub rho: Decay,
+    }
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct MappingResult {
+    #[serde(flatten)]
+    pub finding: Finding,
+    pub groups: [String; 2],
+    /// Best first. A rank counts from 1 along these.
+    pub grades: Vec<String>,
+    pub confidence: f64,
+    pub methods: Vec<MethodMapping>,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct MethodMapping {
+    pub method: Method,
+    /// The mean over the grades that map, weighted by their exposure. Positive if the first group's grades are riskier.
+    pub shift: Option<f64>,
+    pub shift_interval: Interval,
+    /// One for each grade.
+    pub grades: Vec<MappedGrade>,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct MappedGrade {
+    /// The fractional rank in the second group with the same risk.
+    pub rank: Option<f64>,
+    pub interval: Interval,
+    pub reason: Option<&'static str>,
+}
+
+/// The risk of each grade that has one, on the scale on which it is interpolated, with its rank and weight.
+fn points(figures: &[f64], grades: usize, method: Method) -> impl Iterator<Item = [f64; 3]> {
+    let point = move |grade: usize| {
+        let [value, weight] = risk(figures, grade, method);
+        let value = match method {
+            Method::Pd => libm::log(value),
+            Method::HalfLife => -libm::log(value),
+            Method::Rdd | Method::RddObserved => value,
+        };
+        // A grade that no obligor holds has an RDD, which says nothing about that grade.
+        let is_held = risk(figures, grade, Method::Pd)[1] > 0.0;
+        (is_held && value.is_finite()).then_some([grade as f64 + 1.0, value, weight])
+    };
+    (0..grades).filter_map(point)
+}
+
+/// Each grade's rank in the other group, infinite if out of range and NaN if undefined; and last, the mean shift.
+fn map([here, there]: [&[f64]; 2], grades: usize, method: Method) -> Vec<f64> {
+    let mut ranks = vec![f64::NAN; grades];
+    // With no defaults a group's curve is flat at zero, and maps nothing.
+    let curve = |figures| {
+        Rising::fit(points(figures, grades, method))
+            .filter(|_| (0..grades).any(|grade| risk(figures, grade, Method::Pd)[0] > 0.0))
+    };
+    let (mut shifts, mut exposures) = (0.0, 0.0);
+    if let Some((own, other)) = curve(here).zip(curve(there)) {
+        for [rank, ..] in points(here, grades, method) {
+            let (grade, mapped) = (rank as usize - 1, other.position(own.value(rank)));
+            ranks[grade] = mapped;
+            if mapped.is_finite() {
+                let exposure = risk(here, grade, Method::Pd)[1];
+                (shifts, exposures) = (shifts + exposure * (mapped - rank), exposures + exposure);
+            }
+        }
+    }
+    ranks.push(shifts / exposures);
+    ranks
+}
+
+pub async fn run(context: &Context<'_>, settings: &MappingSettings) -> Result<MappingResult> {
+    let reader = Reader::new(context.book, Scope { rho: settings.rho, ..settings.scope() })?;
+    let (numbers, grades) =
+        ([reader.group(&settings.groups[0])?, reader.group(&settings.groups[1])?], reader.grades.len());
+    let count = settings.bootstrap.unwrap_or(BootstrapSetting::On(true)).replicates();
+    let (mut observed, mut redrawn) = (Vec::new(), Vec::new());
+    for group in numbers {
+        let redraw = settings.redraw(
+            context,
+            group,
+            reader.histories(&[group]),
+            Figures::Risks((0..grades).map(Probe::of_grade).collect()),
+        );
+        observed.push(redraw.observed());
+        redrawn.push(redraw.replicates(context, count).await?);
+    }
+    let by_method = |method: Method| {
+        let ranks = map([&observed[0], &observed[1]], grades, method);
+        let replicates: Vec<Vec<f64>> =
+            redrawn[0].iter().zip(&redrawn[1]).map(|(here, there)| map([here, there], grades, method)).collect();
+        let interval = |at: usize| {
+            settings.confidence.percentiles(replicates.iter().map(|ranks| ranks[at])).filter(|_| ranks[at].is_finite())
+        };
+        let grade = |grade: usize| {
+            let reason = match ranks[grade] {
+                f64::NEG_INFINITY => Some("safer than any grade there"),
+                f64::INFINITY => Some("riskier than any grade there"),
+                rank => rank.is_nan().then_some("no estimate"),
+            };
+            MappedGrade { rank: defined(ranks[grade]), interval: interval(grade), reason }
+        };
+        MethodMapping {
+            method,
+            shift: defined(ranks[grades]),
+            shift_interval: interval(grades),
+            grades: (0..grades).map(grade).collect(),
+        }
+    };
+    let methods: Vec<MethodMapping> = Method::ALL.into_iter().map(by_method).collect();
+    let verdict = reader.why_no_moves().map_or_else(|| verdict(&methods, settings), Err);
+    let missing: Vec<&str> =
+        methods.iter().filter(|mapping| mapping.shift.is_none()).map(|mapping| mapping.method.name()).collect();
+    let notes = (verdict.is_ok() && !missing.is_empty()).then(|| {
+        format!(
+            "No grade maps by {}: a group has no estimate of it, or the two groups' values do not overlap.",
+            words::list(missing)
+        )
+    });
+    Ok(MappingResult {
+        finding: Finding::new(context.book, &reader.account(&numbers, true), verdict, notes.into_iter().collect()),
+        groups: settings.groups.clone(),
+        grades: reader.grades.clone(),
+        confidence: settings.confidence.0,
+        methods,
+    })
+}
+
+/// Which side of zero an interval is on, if it is on one.
+pub fn side_of(interval: Interval) -> Option<bool> {
+    let [low, high] = interval?;
+    (low.is_some_and(|low| low > 0.0) || high.is_some_and(|high| high < 0.0)).then(|| low > Some(0.0))
+}
+
+fn verdict(methods: &[MethodMapping], settings: &MappingSettings) -> Result<String, String> {
+    let [here, there] = &settings.groups;
+    let Some((lead, shift)) = methods.iter().find_map(|mapping| Some((mapping, mapping.shift?))) else {
+        return Err(format!(
+            "No grade of {here} can be mapped to {there}: one of them has no defaults, or their risks do not overlap."
+        ));
+    };
+    let steps = if settings.letters { "letter grades" } else { "notches" };
+    let (size, direction) = (words::fixed(shift.abs(), 1), if shift > 0.0 { "worse" } else { "better" });
+    let estimate = format!(
+        "By {}, a grade in {here} is on average as risky as one {size} {steps} {direction} in {there}",
+        lead.method.name()
+    );
+    let clear = |side: bool| {
+        methods
+            .iter()
+            .filter(move |mapping| side_of(mapping.shift_interval) == Some(side))
+            .map(|mapping| mapping.method.name())
+    };
+    let (same, opposite) = (clear(shift > 0.0).collect::<Vec<_>>(), clear(shift <= 0.0).collect::<Vec<_>>());
+    Ok(match () {
+        () if !opposite.is_empty() => {
+            format!("The methods disagree. {estimate}, but by {} it is the other way round.", words::list(opposite))
+        }
+        () if !same.is_empty() => format!("{estimate}. The difference is significant by {}.", words::list(same)),
+        () if lead.shift_interval.is_some() => {
+            format!("The data cannot tell the two scales apart. {estimate}, which could be chance.")
+        }
+        () => format!("{estimate}. There is no interval to judge that by."),
+    })
+}

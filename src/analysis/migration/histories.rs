@@ -1,0 +1,305 @@
+//! What each obligor of a group contributes: its moves between grades, and its mean rank.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    analysis::settings::Decay,
+    error::{Result, fail},
+    panel::{Account, Book, Calendar, Matrix, Panel, State, Timeline, scale::Scale},
+    words,
+};
+
+#[derive(Clone, Copy, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Withdrawals {
+    /// An obligor counts until it is withdrawn, and that move does not.
+    #[default]
+    Remove,
+    /// Withdrawal is an absorbing state.
+    Show,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Cures {
+    /// A live grade after a default counts again.
+    #[default]
+    NewSpell,
+    /// Nothing after an obligor's first default counts.
+    Ignore,
+}
+
+/// Which part of the panel is read, and how.
+#[derive(Clone, Default)]
+pub struct Scope {
+    pub from: Option<String>,
+    pub to: Option<String>,
+    pub letters: bool,
+    pub withdrawals: Withdrawals,
+    pub cures: Cures,
+    pub rho: Decay,
+    /// Months; the cohort and Aalen–Johansen counts are taken only if this is given.
+    pub windows: Option<u32>,
+}
+
+/// The layers of counts. Each of Aalen–Johansen's periods has one, from `FIRST_PERIOD` on.
+pub const STEPS: usize = 0;
+pub const COHORTS: usize = 1;
+pub const FIRST_PERIOD: usize = 2;
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Move {
+    pub obligor: u32,
+    pub layer: u16,
+    pub from: u8,
+    /// A live grade; or, after the last of them, default and then withdrawal.
+    pub to: u8,
+    pub count: f64,
+}
+
+/// Ranks run from 1 for the best grade.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Standing {
+    /// With default as one past the worst grade, from the first default on.
+    pub score: f64,
+    /// Before the first default.
+    pub live_score: f64,
+    pub has_defaulted: bool,
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Histories {
+    pub grades: usize,
+    /// Months from one date to the next.
+    pub step: u32,
+    pub layers: usize,
+    pub shows_withdrawals: bool,
+    /// A ready matrix has no obligors, and its step is never taken for an instant.
+    pub is_matrix: bool,
+    pub moves: Vec<Move>,
+    /// One for each obligor.
+    pub standings: Vec<Standing>,
+    pub cures: u64,
+}
+
+impl Histories {
+    pub fn of_matrix(matrix: &Matrix, withdrawals: Withdrawals) -> Self {
+        let cells = matrix.rows.iter().zip(0..=u8::MAX).flat_map(|(row, from)| {
+            row.iter().zip(0..=u8::MAX).map(move |(&count, to)| Move {
+                obligor: 0,
+                layer: STEPS as u16,
+                from,
+                to,
+                count,
+            })
+        });
+        Self {
+            grades: matrix.grades.len(),
+            step: matrix.months,
+            layers: FIRST_PERIOD,
+            shows_withdrawals: withdrawals == Withdrawals::Show,
+            is_matrix: true,
+            moves: cells.collect(),
+            ..Self::default()
+        }
+    }
+}
+
+/// Reads a panel's timelines within a scope.
+pub struct Reader<'a> {
+    book: &'a Book,
+    pub panel: &'a Panel,
+    pub scale: &'a Scale,
+    pub calendar: Calendar,
+    scope: Scope,
+    pub grades: Vec<String>,
+    /// The index in `grades` of each grade of the scale.
+    pub merged: Vec<u32>,
+    pub first: u32,
+    pub last: u32,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(book: &'a Book, scope: Scope) -> Result<Self> {
+        let (Some(panel), Some(calendar), Some(scale)) =
+            (book.panel(), book.calendar, book.reference(&[]).and_then(|rating| rating.meaning.scale()))
+        else {
+            fail!("This needs a rating history. Set data.history, with an id, a date and a rating.");
+        };
+        let period =
+            |date: &Option<String>, otherwise: u32| date.as_ref().map_or(Ok(otherwise), |date| book.period_of(date));
+        let (first, last) = (period(&scope.from, 0)?, period(&scope.to, calendar.periods - 1)?);
+        if first > last {
+            fail!("The range of dates ends before it starts. Swap from and to.");
+        }
+        let (grades, merged) = if scope.letters {
+            scale.letters()
+        } else {
+            (scale.grades.clone(), (0..scale.grades.len() as u32).collect())
+        };
+        Ok(Self { book, panel, scale, calendar, scope, grades, merged, first, last })
+    }
+
+    pub fn group(&self, name: &str) -> Result<u32> {
+        match self.book.groups.iter().position(|group| group == name) {
+            Some(group) => Ok(group as u32),
+            None => fail!(
+                "There is no group {}. The groups (data.group) are {}.",
+                words::quoted(name),
+                words::quoted_list(&self.book.groups, 20)
+            ),
+        }
+    }
+
+    /// The windows' length in periods, or why they do not fit.
+    pub fn window(&self) -> Result<u32, String> {
+        Calendar { periods: self.last - self.first + 1, ..self.calendar }.span(self.scope.windows.unwrap_or(u32::MAX))
+    }
+
+    /// The obligor's first period in the range, and its states from there.
+    pub fn in_range<'t>(&self, timeline: &Timeline<'t>) -> (u32, &'t [State]) {
+        let start = timeline.first_period.max(self.first);
+        let length = ((self.last + 1).saturating_sub(timeline.first_period) as usize).min(timeline.states.len());
+        (start, timeline.states.get((start - timeline.first_period) as usize..length).unwrap_or_default())
+    }
+
+    fn rank(&self, state: State) -> Option<u8> {
+        state.grade().map(|grade| self.merged[grade as usize] as u8)
+    }
+
+    /// `None` for an obligor that is never live in the range.
+    pub fn standing(&self, timeline: &Timeline) -> Option<Standing> {
+        let (start, states) = self.in_range(timeline);
+        let first_live = states.iter().position(|state| state.grade().is_some())?;
+        let default =
+            states.iter().skip(first_live).position(|&state| state == State::DEFAULT).map(|wait| first_live + wait);
+        let factor = self.scope.rho.0.powi(self.calendar.step as i32);
+        let (mut total, mut weight, mut fading) = (0.0, 0.0, 1.0);
+        // Earlier months fade only when a later one is added, so that a long gap cannot leave no weight at all.
+        let mut add = |rank: Option<f64>| {
+            fading *= factor;
+            if let Some(rank) = rank {
+                (total, weight, fading) = (total * fading + rank, weight * fading + 1.0, 1.0);
+            }
+            total / weight
+        };
+        let live_score = states[first_live..default.unwrap_or(states.len())]
+            .iter()
+            .fold(0.0, |_, &state| add(self.rank(state).map(|rank| f64::from(rank) + 1.0)));
+        let in_default = default.map_or(0, |default| self.last + 1 - start - default as u32);
+        let score = (0..in_default).fold(live_score, |_, _| add(Some(self.grades.len() as f64 + 1.0)));
+        Some(Standing { score, live_score, has_defaulted: default.is_some() })
+    }
+
+    /// The histories of the obligors in any of `groups`.
+    pub fn histories(&self, groups: &[u32]) -> Histories {
+        let window = self.window().ok();
+        let mut histories = Histories {
+            grades: self.grades.len(),
+            step: self.calendar.step,
+            layers: FIRST_PERIOD + window.unwrap_or(0) as usize,
+            shows_withdrawals: self.scope.withdrawals == Withdrawals::Show,
+            ..Histories::default()
+        };
+        let mut own = Vec::new();
+        for timeline in
+            self.panel.timelines().filter(|timeline| groups.contains(&self.panel.groups[timeline.obligor as usize]))
+        {
+            let Some(standing) = self.standing(&timeline) else { continue };
+            own.clear();
+            histories.cures += self.moves(&timeline, window, &mut own);
+            own.sort_unstable();
+            let obligor = histories.standings.len() as u32;
+            histories.moves.extend(own.chunk_by(|one, other| one == other).map(|alike| {
+                let (layer, from, to) = alike[0];
+                Move { obligor, layer, from, to, count: alike.len() as f64 }
+            }));
+            histories.standings.push(standing);
+        }
+        histories
+    }
+
+    /// How many of an obligor's states in the range count, under the rule for cures.
+    fn counted(&self, timeline: &Timeline) -> usize {
+        let (start, states) = self.in_range(timeline);
+        let default = timeline
+            .states
+            .iter()
+            .position(|&state| state == State::DEFAULT)
+            .filter(|_| self.scope.cures == Cures::Ignore);
+        default.map_or(states.len(), |default| {
+            (default + 1).saturating_sub((start - timeline.first_period) as usize).min(states.len())
+        })
+    }
+
+    /// Adds each of an obligor's moves as a layer, a start and an end; returns the number of its cures.
+    fn moves(&self, timeline: &Timeline, window: Option<u32>, moves: &mut Vec<(u16, u8, u8)>) -> u64 {
+        let (start, states) = self.in_range(timeline);
+        let (default, withdrawal) = (self.grades.len() as u8, self.grades.len() as u8 + 1);
+        let end = |later: &[State], periods: usize| match later.get(periods - 1) {
+            _ if later.iter().take(periods).any(|&state| state == State::DEFAULT) => default,
+            state => state.and_then(|&state| self.rank(state)).unwrap_or(withdrawal),
+        };
+        for (index, &state) in states[..self.counted(timeline)].iter().enumerate() {
+            let (left, later) = (self.last - start - index as u32, &states[index + 1..]);
+            let Some(from) = self.rank(state).filter(|_| left > 0) else { continue };
+            moves.push((STEPS as u16, from, end(later, 1)));
+            let Some(window) = window else { continue };
+            if left <= window {
+                moves.push(((FIRST_PERIOD as u32 + window - left) as u16, from, end(later, 1)));
+            }
+            if left >= window && (left - window).is_multiple_of(window.min(12 / self.calendar.step)) {
+                moves.push((COHORTS as u16, from, end(later, window as usize)));
+            }
+        }
+        let observed = || states.iter().filter(|state| **state == State::DEFAULT || state.grade().is_some());
+        observed()
+            .zip(observed().skip(1))
+            .filter(|(before, after)| **before == State::DEFAULT && after.grade().is_some())
+            .count() as u64
+    }
+
+    /// The obligor-periods that start a counted move or, if `for_moves` is false, that have a live rating in the range.
+    pub fn account(&self, groups: &[u32], for_moves: bool) -> Account {
+        const REASONS: [&str; 6] = [
+            "of another group",
+            "outside the range of dates",
+            "no live rating (in default, withdrawn or not observed)",
+            "after a first default",
+            "on the last date, so with no move yet",
+            "withdrawn or not observed at the next date",
+        ];
+        let mut losses = [0; REASONS.len()];
+        for timeline in self.panel.timelines() {
+            let (start, states) = self.in_range(&timeline);
+            if !groups.contains(&self.panel.groups[timeline.obligor as usize]) {
+                losses[0] += timeline.states.len();
+                continue;
+            }
+            losses[1] += timeline.states.len() - states.len();
+            let counted = self.counted(&timeline);
+            for (index, state) in states.iter().enumerate() {
+                let is_seen_next =
+                    || states.get(index + 1).is_some_and(|&next| next == State::DEFAULT || next.grade().is_some());
+                match () {
+                    () if state.grade().is_none() => losses[2] += 1,
+                    () if index >= counted => losses[3] += 1,
+                    () if for_moves && start + index as u32 == self.last => losses[4] += 1,
+                    () if for_moves && self.scope.withdrawals == Withdrawals::Remove && !is_seen_next() => {
+                        losses[5] += 1
+                    }
+                    () => {}
+                }
+            }
+        }
+        let mut account =
+            Account::new(format!("obligor-{}", self.calendar.period_name()), self.panel.states.len() as u64);
+        REASONS.iter().zip(losses).for_each(|(&reason, count)| account.leave_out(reason, count as u64));
+        account
+    }
+
+    pub fn why_no_moves(&self) -> Option<String> {
+        (self.first == self.last).then(|| "There is a single date, and migration needs at least two.".into())
+    }
+}

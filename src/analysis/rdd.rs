@@ -1,0 +1,105 @@
+//! The relative distance to default of each grade, as published and as observed (Dastour and others).
+
+use indexmap::IndexMap;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::{
+    Context, Finding,
+    migration::{
+        estimate::{Counts, defined},
+        histories::{Cures, Reader, Scope},
+    },
+    settings::Decay,
+};
+use crate::{error::Result, words};
+
+#[derive(Clone, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct RddSettings {
+    /// Months weigh alike unless this is under 1.
+    #[serde(default)]
+    pub rho: Decay,
+    /// The first and the last month to use, such as 2015-08.
+    pub from: Option<String>,
+    pub to: Option<String>,
+    /// Merges notches into letters.
+    #[serde(default)]
+    pub letters: bool,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct RddResult {
+    #[serde(flatten)]
+    pub finding: Finding,
+    pub groups: IndexMap<String, GroupRdd>,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct GroupRdd {
+    pub obligors: usize,
+    pub defaulted: usize,
+    pub grades: IndexMap<String, GradeRdd>,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct GradeRdd {
+    /// Higher is riskier.
+    pub rdd: Option<f64>,
+    /// The obligors whose score is this grade or worse.
+    pub n: u64,
+    pub rdd_observed: Option<f64>,
+    /// Those whose mean live rank is.
+    pub n_observed: u64,
+    pub reason: Option<&'static str>,
+}
+
+pub async fn run(context: &Context<'_>, settings: &RddSettings) -> Result<RddResult> {
+    let book = context.book;
+    let RddSettings { rho, from, to, letters } = settings.clone();
+    let reader = Reader::new(book, Scope { from, to, letters, rho, cures: Cures::Ignore, ..Scope::default() })?;
+    let numbers: Vec<u32> = (0..book.groups.len() as u32).collect();
+    let group = |&number: &u32| {
+        let histories = reader.histories(&[number]);
+        let counts = Counts::new(&histories);
+        let grade = |rank: u32| {
+            let ([rdd, n], [observed, n_observed]) = (counts.rdd(rank.into()), counts.rdd_observed(rank.into()));
+            let reason = match (rdd.is_nan(), observed.is_nan()) {
+                (true, _) => Some("no obligor's score passes the worst grade"),
+                (_, true) => Some("no obligor's mean live rank is this bad"),
+                _ => None,
+            };
+            GradeRdd {
+                rdd: defined(rdd),
+                n: n as u64,
+                rdd_observed: defined(observed),
+                n_observed: n_observed as u64,
+                reason,
+            }
+        };
+        let defaulted = histories.standings.iter().filter(|standing| standing.has_defaulted).count();
+        GroupRdd {
+            obligors: histories.standings.len(),
+            defaulted,
+            grades: reader.grades.iter().cloned().zip((1..).map(grade)).collect(),
+        }
+    };
+    let groups: IndexMap<String, GroupRdd> = book.groups.iter().cloned().zip(numbers.iter().map(group)).collect();
+
+    let shares = groups.iter().filter_map(|(name, group)| {
+        let (best, place) =
+            (group.grades.first()?.1, if groups.len() > 1 { format!(" in {name}") } else { String::new() });
+        let published = best.rdd.map_or_else(|| "none".into(), words::percent);
+        Some(format!(
+            "{} of obligors defaulted{place}, where the published RDD counts {published}",
+            words::percent(best.rdd_observed?)
+        ))
+    });
+    let shares: Vec<String> = shares.take(3).collect();
+    let verdict = reader
+        .why_no_moves()
+        .or(shares.is_empty().then(|| "No obligor has a live rating in this range of dates.".into()))
+        .map_or_else(|| Ok(format!("Over all grades, {}.", shares.join("; "))), Err);
+    let notes = vec!["The published RDD counts an obligor only if its mean rank passes the worst grade, so it misses late defaults. The observed RDD counts every default.".into()];
+    Ok(RddResult { finding: Finding::new(book, &reader.account(&numbers, false), verdict, notes), groups })
+}

@@ -1,0 +1,135 @@
+// Questions about rating migration, and about two groups' scales.
+import { asOptions } from "../controls.tsx";
+import { advanced, confidence, measure, percent } from "./fields.ts";
+import type { Book, Field, Question } from "./question.ts";
+
+const topic = "Migration";
+
+const needsPanel = (book: Book): string | undefined =>
+  book.isPanel ? undefined : "This needs a rating history, with an id and a date.";
+
+const horizon: Field = { type: "number", key: "horizon", label: "Horizon (months)", initial: 12 };
+const threshold = advanced(percent("threshold", "Half-life at a PD of", 0.5));
+const rho = advanced({ type: "number", key: "rho", label: "Monthly weight ρ for RDD", placeholder: "Equal" });
+
+function historyFields(book: Book, inLetters: boolean): (Field | false)[] {
+  return [
+    book.isPanel && { type: "toggle", key: "letters", label: "Merge notches into letters", initial: inLetters },
+    advanced(
+      book.isPanel && { type: "text", key: "from", label: "From (such as 2015-01)", placeholder: "The first date" },
+    ),
+    advanced(book.isPanel && { type: "text", key: "to", label: "To", placeholder: "The last date" }),
+  ];
+}
+
+function ruleFields(book: Book): (Field | false)[] {
+  const withdrawals = [
+    ["remove", "Removed"],
+    ["show", "A state of their own"],
+  ] as const;
+  const cures = [
+    ["new_spell", "Start a new spell"],
+    ["ignore", "Are ignored"],
+  ] as const;
+  return [
+    advanced({ type: "select", key: "withdrawals", label: "Withdrawals", options: withdrawals, initial: "remove" }),
+    advanced(book.isPanel && { type: "select", key: "cures", label: "Cures", options: cures, initial: "new_spell" }),
+    threshold,
+    advanced({ type: "number", key: "bootstrap", label: "Bootstrap replicates", initial: 2000, placeholder: "None" }),
+    confidence,
+  ];
+}
+
+export const migration: Question = {
+  kind: "migration",
+  title: "How do ratings migrate?",
+  topic,
+  leads: (book) => book.isMatrix,
+  lacks: (book) =>
+    book.isPanel || book.isMatrix
+      ? undefined
+      : "This needs a rating history with an id and a date, or a transition matrix.",
+  fields(book) {
+    const fromCounts = [
+      ["generator", "Generator"],
+      ["discrete", "Powers of the matrix"],
+    ] as const;
+    const fromHistories = [
+      ["cohort", "Cohort"],
+      ["aalen_johansen", "Aalen–Johansen"],
+    ] as const;
+    return [
+      {
+        type: "select",
+        key: "estimator",
+        label: "Estimator",
+        options: book.isPanel ? [...fromCounts, ...fromHistories] : fromCounts,
+        initial: book.isPanel ? "generator" : "discrete",
+      },
+      horizon,
+      book.groups.length > 1 && {
+        type: "checks",
+        key: "groups",
+        label: "Groups",
+        options: asOptions(book.groups),
+        initial: book.groups.slice(0, 2),
+      },
+      book.groups.length > 1 && { type: "toggle", key: "pooled", label: "Pool them", initial: false },
+      ...historyFields(book, true),
+      ...ruleFields(book),
+    ];
+  },
+};
+
+export const rdd: Question = {
+  kind: "rdd",
+  title: "How near to default is each grade?",
+  topic,
+  lacks: needsPanel,
+  fields: (book) => [...historyFields(book, false), rho && { ...rho, isAdvanced: false }],
+};
+
+export const mapping: Question = {
+  kind: "mapping",
+  title: "Is a BB here a BB there?",
+  topic,
+  lacks: (book) =>
+    needsPanel(book) ?? (book.groups.length > 1 ? undefined : "This needs a group column, such as a sector."),
+  fields: (book) => [
+    measure("groups.0", "Here", book.groups),
+    measure("groups.1", "There", book.groups, book.groups[1]),
+    horizon,
+    ...historyFields(book, false),
+    rho,
+    ...ruleFields(book),
+  ],
+};
+
+export const borrowers: Question = {
+  kind: "borrowers",
+  title: "Which of two borrowers is riskier?",
+  topic,
+  lacks: needsPanel,
+  fields(book, settings) {
+    const grades = book.grades(book.graded[0]);
+    const borrower = (side: number, name: string): (Field | false)[] => {
+      const isNamed = Boolean((settings.borrowers as { id?: string }[] | undefined)?.[side]?.id);
+      const grade = grades[Math.floor(grades.length / 2) + (book.groups.length > 1 ? 1 : side)];
+      return [
+        { type: "text", key: `borrowers.${side}.id`, label: `${name}: id`, placeholder: "Or by grade" },
+        !isNamed &&
+          book.groups.length > 1 &&
+          measure(`borrowers.${side}.group`, `${name}: group`, book.groups, book.groups[side]),
+        !isNamed && measure(`borrowers.${side}.grade`, `${name}: grade`, grades, grade),
+      ];
+    };
+    return [
+      ...borrower(0, "First"),
+      ...borrower(1, "Second"),
+      horizon,
+      ...historyFields(book, false).map(advanced),
+      rho,
+      ...ruleFields(book),
+    ];
+  },
+};
