@@ -1,4 +1,4 @@
-// Finds the browser that the tests drive, and installs it where that is possible.
+// Finds the browsers that the tests drive, and installs them where that is possible.
 import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { installDebianPackages, stop } from "./shell.ts";
@@ -30,5 +30,14 @@ export function chromiumPath(): string {
       "C:\\Program Files\\Google\\Chrome\\Application\\chrome.exe",
       "C:\\Program Files (x86)\\Microsoft\\Edge\\Application\\msedge.exe",
     ],
+  );
+}
+
+export function firefoxPath(): string {
+  return locate(
+    "FIREFOX",
+    "firefox-esr",
+    ["firefox", "firefox-esr"],
+    ["/Applications/Firefox.app/Contents/MacOS/firefox", "C:\\Program Files\\Mozilla Firefox\\firefox.exe"],
   );
 }

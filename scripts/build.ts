@@ -1,9 +1,11 @@
-// Makes dist/: the single-file page, the module and the command.
+// Makes dist/: the page as one file and as a site, the module and the command.
+
 import { createHash } from "node:crypto";
 import { chmodSync, copyFileSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { type BuildOptions, build, type Plugin } from "esbuild";
 import { buildEngine } from "./build-engine.ts";
+import { licences } from "./licences.ts";
 
 const wasmPath = "build/engine_bg.wasm";
 
@@ -36,42 +38,70 @@ function embed(texts: Record<string, string>): Plugin {
   };
 }
 
-function singleFile(script: string, style: string): string {
-  const hash = (text: string): string => `'sha256-${createHash("sha256").update(text).digest("base64")}'`;
+const hash = (text: string): string => `'sha256-${createHash("sha256").update(text).digest("base64")}'`;
+
+interface Part {
+  html: string;
+  /** What the policy must allow for it. */
+  source: string;
+}
+
+function page(script: Part, style: Part, workers: string, notices: string): string {
   const policy = [
     "default-src 'none'",
-    `script-src ${hash(script)} 'wasm-unsafe-eval'`,
-    `style-src ${hash(style)}`,
+    `script-src ${script.source} 'wasm-unsafe-eval'`,
+    `style-src ${style.source}`,
     "img-src data: blob:",
-    "worker-src blob:",
+    `worker-src ${workers}`,
     "connect-src 'none'",
     "form-action 'none'",
     "base-uri 'none'",
   ];
-  return readFileSync("index.html", "utf8")
+  const html = readFileSync("index.html", "utf8")
     .replace("<!-- policy -->", `<meta http-equiv="Content-Security-Policy" content="${policy.join("; ")}" />`)
-    .replace("<!-- style -->", () => `<style>${style}</style>`)
-    .replace("<!-- script -->", () => `<script type="module">${script}</script>`);
+    .replace("<!-- style -->", () => style.html)
+    .replace("<!-- script -->", () => script.html);
+  return `${html}<!--\n${notices.replaceAll(/--+!?>/g, "->")}-->\n`;
 }
 
 await buildEngine();
 const worker = await bundle("www/engine/worker.ts", { format: "iife", minify: true });
-const plugins = [embed({ worker, wasm: gzipSync(readFileSync(wasmPath), { level: 9 }).toString("base64") })];
+const [style = "", reportStyle = ""] = await Promise.all(
+  ["www/page/style/index.css", "www/report/report.css"].map((entry) => bundle(entry, { minify: true })),
+);
+const wasm = gzipSync(readFileSync(wasmPath), { level: 9 }).toString("base64");
+const plugins = [embed({ worker, wasm, "report-style": reportStyle })];
 const forBrowser: BuildOptions = { format: "esm", minify: true, plugins };
 const forNode: BuildOptions = { format: "esm", platform: "node", plugins };
+const [script, notices] = [await bundle("www/page/single-file.ts", forBrowser), licences()];
+const declarations = (path: string): string => readFileSync(path, "utf8").replaceAll("../../build/", "./");
 
 const files: Record<string, string> = {
-  "notchwise.html": singleFile(
-    await bundle("www/page/main.tsx", forBrowser),
-    await bundle("www/page/style/index.css", { minify: true }),
+  "notchwise.html": page(
+    { html: `<script type="module">${script}</script>`, source: hash(script) },
+    { html: `<style>${style}</style>`, source: hash(style) },
+    "blob:",
+    notices,
   ),
+  // The wasm is inside page.js, so nothing is fetched, and the type that a server gives .wasm cannot matter.
+  "site/index.html": page(
+    { html: '<script type="module" src="page.js"></script>', source: "'self'" },
+    { html: '<link rel="stylesheet" href="page.css" />', source: "'self'" },
+    "'self'",
+    notices,
+  ),
+  "site/page.js": await bundle("www/page/site.ts", forBrowser),
+  "site/page.css": style,
+  "site/worker.js": worker,
   "browser.js": await bundle("www/module/browser.ts", forBrowser),
   "node.js": await bundle("www/module/node.ts", forNode),
   "command.js": `#!/usr/bin/env node\n${await bundle("www/command/main.ts", forNode)}`,
-  "index.d.ts": readFileSync("www/module/index.d.ts", "utf8").replaceAll("../../build/", "./"),
+  "index.d.ts": declarations("www/module/index.d.ts").replace("../embed/", "./"),
+  "messages.d.ts": declarations("www/embed/messages.d.ts"),
+  "LICENSES.txt": notices,
 };
 rmSync("dist", { recursive: true, force: true });
-mkdirSync("dist");
+mkdirSync("dist/site", { recursive: true });
 for (const [name, text] of Object.entries(files)) writeFileSync(`dist/${name}`, text);
 for (const name of ["results.d.ts", "study.d.ts", "study.schema.json"]) copyFileSync(`build/${name}`, `dist/${name}`);
 copyFileSync(wasmPath, "dist/notchwise.wasm");

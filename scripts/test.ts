@@ -1,9 +1,9 @@
 // Runs every test: the engine's natively, then the built module, command and page.
 import { readdirSync } from "node:fs";
-import { chromiumPath } from "./browsers.ts";
+import { chromiumPath, firefoxPath } from "./browsers.ts";
 import { run } from "./shell.ts";
 
-const browsers = { CHROMIUM: chromiumPath() };
+const browsers = { CHROMIUM: chromiumPath(), FIREFOX: firefoxPath() };
 run("cargo", ["test", "--locked", "--quiet"]);
 const files = readdirSync("tests", { recursive: true, encoding: "utf8" }).filter((name) => name.endsWith(".test.ts"));
 run(

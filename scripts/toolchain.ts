@@ -4,6 +4,8 @@ import { dirname, join } from "node:path";
 import { ask, type Environment, installDebianPackages, stop } from "./shell.ts";
 
 export const wasmTarget = "wasm32-unknown-unknown";
+const target = process.env.CARGO_TARGET_DIR ?? "target";
+const debianTarget = join(target, "debian");
 const debianRustc = "/usr/bin/rustc";
 const debianPackages = ["rustc-web", "cargo-web", "rust-web-src"];
 
@@ -31,16 +33,16 @@ function debianToolchain(): Toolchain | undefined {
       RUSTC_BOOTSTRAP: "1",
       ...(existsSync(linker) && { CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER: linker }),
     },
-    targetDirectory: "target/debian",
+    targetDirectory: debianTarget,
   };
 }
 
 export function wasmToolchain(): Toolchain {
   if (!ask("cargo", ["--version"])) stop("Rust is missing. Install it from https://rustup.rs and try again.");
-  const standard: Toolchain = { cargo: "cargo", args: [], env: {}, targetDirectory: "target" };
+  const standard: Toolchain = { cargo: "cargo", args: [], env: {}, targetDirectory: target };
   if (hasWasmTarget()) return standard;
   // Once Debian's route has built here, rustup is not asked again: on a closed network each try is a wait.
-  const usedBefore = existsSync("target/debian") && debianToolchain();
+  const usedBefore = existsSync(debianTarget) && debianToolchain();
   if (usedBefore) return usedBefore;
   if (ask("rustup", ["target", "add", wasmTarget]) !== undefined && hasWasmTarget()) return standard;
   const debian = debianToolchain() ?? (installDebianPackages(debianPackages) ? debianToolchain() : undefined);

@@ -33,6 +33,19 @@ impl Error {
         Self { message: message.into(), question: None }
     }
 
+    /// Moves a question about reading to the settings of a joined file, if the message is about that file.
+    pub(crate) fn about_file(mut self, key: &str, name: &str) -> Self {
+        if let Some(question) = self
+            .question
+            .as_mut()
+            .filter(|question| question.setting[0] == "read" && self.message.starts_with(&format!("{name},")))
+        {
+            question.setting.splice(0..0, ["files".into(), key.into()]);
+            self.message.push_str(&format!(" For this file, that setting is under files.{key}."));
+        }
+        self
+    }
+
     /// Says which part of the study the error is about, if there are several.
     pub(crate) fn within(self, part: &str, is_one_of_several: bool) -> Self {
         if is_one_of_several { Self { message: format!("{part}: {}", self.message), ..self } } else { self }

@@ -49,7 +49,18 @@ pub use error::Error;
 /// If the study is not valid or the file does not fit it. An analysis that the data cannot support is no error: its
 /// figures are null, and its `reason` says why.
 pub fn analyze(file: &[u8], study: &str) -> Result<serde_json::Value, Error> {
-    let mut session = session::Session::new(Rc::new(table::Bytes { name: "The file".into(), bytes: file.to_vec() }));
+    analyze_joined(file, &[], study)
+}
+
+/// Like [`analyze`], with the further files that the study's `files` names.
+///
+/// # Errors
+///
+/// As for [`analyze`].
+pub fn analyze_joined(file: &[u8], others: &[(&str, &[u8])], study: &str) -> Result<serde_json::Value, Error> {
+    let source = |name: &str, bytes: &[u8]| Rc::new(table::Bytes { name: name.into(), bytes: bytes.to_vec() });
+    let mut session = session::Session::new(source("The file", file));
+    others.iter().for_each(|&(key, bytes)| session.add_file(key.into(), source(key, bytes)));
     let results = pollster::block_on(session.run(&study::Study::parse(study)?, &host::Alone))?;
     serde_json::to_value(results).map_err(|error| Error::new(format!("Internal error: {error}.")))
 }

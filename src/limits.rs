@@ -21,3 +21,6 @@ pub const GROUPS: usize = 1_000;
 pub const YEARS: std::ops::RangeInclusive<u32> = 1800..=2200;
 pub const REPLICATES: u32 = 1_000_000;
 pub const HORIZON_MONTHS: u32 = 12_000;
+pub const WORKBOOK_BYTES: u64 = 200 << 20;
+/// A workbook once unpacked, and a sheet once it is text.
+pub const SHEET_BYTES: u64 = 1 << 30;

@@ -1,6 +1,6 @@
 //! One file, and the studies run on it. What was read is kept, so that a changed setting does not read it again.
 
-use std::rc::Rc;
+use std::{collections::VecDeque, rc::Rc};
 
 use schemars::JsonSchema;
 use serde::Serialize;
@@ -16,6 +16,8 @@ use crate::{
     words,
 };
 
+const MOST_KEPT: usize = 40;
+
 /// What a study found.
 #[derive(Serialize, JsonSchema)]
 pub struct Results {
@@ -26,29 +28,46 @@ pub struct Results {
     /// What a reader should know about the data, and why any analysis is undefined.
     pub warnings: Vec<String>,
     /// In the study's order.
-    pub analyses: Vec<AnalysisResult>,
+    pub analyses: Vec<Rc<AnalysisResult>>,
 }
 
 pub struct Session {
-    file: File,
+    main: File,
+    /// The files that can be joined, by the names that a study knows them by.
+    others: Vec<(String, File)>,
     book: Option<(Study, Rc<Book>)>,
+    /// The latest results, each with all the settings behind it, so that a report does not repeat long work.
+    recent: VecDeque<(String, Rc<AnalysisResult>)>,
 }
 
 impl Session {
     pub fn new(source: Rc<dyn Source>) -> Self {
-        Self { file: File::new(source), book: None }
+        Self { main: File::new(source), others: Vec::new(), book: None, recent: VecDeque::new() }
     }
 
-    /// The preview of the file, with a study guessed from it.
+    pub fn add_file(&mut self, key: String, source: Rc<dyn Source>) {
+        self.others.push((key, File::new(source)));
+    }
+
+    /// The SHA-256 of each file as it is stored, the main one first.
+    pub fn digests(&self, host: &dyn Host) -> Result<Vec<String>> {
+        [&self.main]
+            .into_iter()
+            .chain(self.others.iter().map(|(_, file)| file))
+            .map(|file| file.digest(&|share| host.progress("Hashing the file", share)))
+            .collect()
+    }
+
+    /// The preview of the main file, with a study guessed from it.
     pub fn overview(&mut self, settings: &ReadSettings, host: &dyn Host) -> Result<Overview> {
         settings.check()?;
-        guess::overview(&mut self.file, settings, &|share| host.progress("Reading the file", share))
+        guess::overview(&mut self.main, settings, &|share| host.progress("Reading the file", share))
     }
 
     fn book(&mut self, study: &Study, host: &dyn Host) -> Result<Rc<Book>> {
         let is_current = |built: &Study| {
-            built.read == study.read
-                && built.data == study.data
+            (&built.read, &built.data) == (&study.read, &study.data)
+                && built.files.iter().eq(&study.files)
                 && built.measures.iter().eq(&study.measures)
                 && study.ratios() == built.ratios()
         };
@@ -56,11 +75,22 @@ impl Session {
             return Ok(book.clone());
         }
         self.book = None;
-        let names = if study.data.matrix.is_some() { self.file.column_names(&study.read)? } else { Vec::new() };
-        let wanted = [Book::columns(study), Matrix::columns(&names)].concat();
-        let table = self.file.table(&study.read, &wanted, &|share| host.progress("Reading the file", share))?;
+        let progress = |share| host.progress("Reading the file", share);
+        let names = if study.data.matrix.is_some() { self.main.column_names(&study.read)? } else { Vec::new() };
+        let table =
+            self.main.table(&study.read, &[Book::columns(study, None), Matrix::columns(&names)].concat(), &progress)?;
+        let mut others = Vec::new();
+        for (name, settings) in &study.files {
+            let Some((_, file)) = self.others.iter_mut().find(|(key, _)| key == name) else {
+                return Err(Error::new(format!(
+                    "The study joins a file named {}, which was not given. Supply it beside the main file.",
+                    words::quoted(name)
+                )));
+            };
+            others.push(file.table(&settings.read, &Book::columns(study, Some(name)), &progress)?);
+        }
         host.progress("Arranging the rows", 0.0);
-        let mut book = Book::build(&table, study)?;
+        let mut book = Book::build(&table, &others, study)?;
         for (name, settings) in
             study.measures.iter().filter_map(|(name, measure)| Some((name, measure.model.as_ref()?)))
         {
@@ -75,7 +105,9 @@ impl Session {
 
     pub async fn run(&mut self, study: &Study, host: &dyn Host) -> Result<Results> {
         let seed = study.seed.map_or_else(draw_seed, Ok)?;
-        let book = self.book(study, host)?;
+        let book = self.book(study, host);
+        let book = book
+            .map_err(|error| self.others.iter().fold(error, |error, (key, file)| error.about_file(key, file.name())))?;
         if !study.analyses.is_empty() && study.analyses.iter().all(|analysis| analysis.needs_events()) {
             book.require_both_outcomes()?;
         }
@@ -84,8 +116,21 @@ impl Session {
         let mut analyses = Vec::new();
         for (index, analysis) in study.analyses.iter().enumerate() {
             let title = format!("Analysis {} ({})", index + 1, analysis.kind());
-            let result =
-                analysis.run(&context).await.map_err(|error| error.within(&title, study.analyses.len() > 1))?;
+            // On a panel, a row that only gives a ratio counts as used, so other analyses' ratios change the account.
+            let ratios = book.panel().map(|_| study.ratios());
+            let key = serde_json::json!([seed, study.read, study.files, study.data, study.measures, ratios, analysis])
+                .to_string();
+            let result = match self.recent.iter().find(|(own, _)| *own == key) {
+                Some((_, result)) => result.clone(),
+                None => {
+                    let result = Rc::new(
+                        analysis.run(&context).await.map_err(|error| error.within(&title, study.analyses.len() > 1))?,
+                    );
+                    self.recent.truncate(MOST_KEPT - 1);
+                    self.recent.push_front((key, result.clone()));
+                    result
+                }
+            };
             warnings.extend(result.finding().reason.iter().map(|reason| format!("{title} is undefined. {reason}")));
             analyses.push(result);
         }

@@ -29,6 +29,9 @@ pub struct Study {
     pub seed: Option<u64>,
     #[serde(default)]
     pub read: ReadSettings,
+    /// Further files, by name, that are joined to the main one.
+    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    pub files: IndexMap<String, JoinedFile>,
     pub data: Data,
     #[serde(default)]
     pub measures: IndexMap<String, Measure>,
@@ -40,6 +43,10 @@ pub struct Study {
 #[serde(default, deny_unknown_fields)]
 pub struct ReadSettings {
     pub gzip: Option<bool>,
+    /// The sheet of a workbook.
+    pub sheet: Option<String>,
+    /// Each date has a column of its own.
+    pub wide: Option<bool>,
     /// A label such as `utf-8`, `utf-16le` or `windows-1252`.
     pub encoding: Option<String>,
     pub separator: Option<char>,
@@ -75,12 +82,45 @@ pub enum DateOrder {
     YearFirst,
 }
 
+#[derive(Clone, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct JoinedFile {
+    /// The column with the main file's ids.
+    pub id: String,
+    /// Without it, a row holds at every date.
+    pub date: Option<String>,
+    /// How many months a value may be used for: 12 unless stated.
+    pub max_age: Option<u32>,
+    #[serde(default)]
+    pub read: ReadSettings,
+}
+
+impl JoinedFile {
+    pub fn max_age(&self) -> u32 {
+        self.max_age.unwrap_or(12)
+    }
+}
+
+/// Defaults that are neither in the rating nor in an outcome column.
+#[derive(Clone, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct DefaultsSettings {
+    /// One of `files`; the main file unless stated. Without a column, each of its rows is a default.
+    pub file: Option<String>,
+    /// A column of default dates or, with `events`, of flags.
+    pub column: Option<String>,
+    pub events: Option<Vec<String>>,
+    /// Flat table with dates: a row's event is a default within this many months after it.
+    pub horizon: crate::analysis::settings::Horizon,
+}
+
 /// What the rows mean.
 #[derive(Clone, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Data {
     /// Flat table: what happened to each row.
     pub outcome: Option<Outcome>,
+    pub defaults: Option<DefaultsSettings>,
     /// Panel: what a row says about the months that follow it.
     pub history: Option<History>,
     /// The file is a ready transition matrix, with the starting grades in its first column.
@@ -114,7 +154,11 @@ pub struct MatrixSettings {
 pub struct Outcome {
     pub column: String,
     /// The labels that mean an event.
+    #[serde(default)]
     pub events: Vec<String>,
+    /// The column holds the number of events among the row's `data.count` obligors.
+    #[serde(default)]
+    pub is_count: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
@@ -139,6 +183,8 @@ pub enum Period {
 pub struct Measure {
     #[serde(default)]
     pub column: String,
+    /// One of `files`; the main file unless stated.
+    pub file: Option<String>,
     pub model: Option<ModelSettings>,
     pub riskier: Option<Riskier>,
     /// Marks the measure as a probability of default.
@@ -208,6 +254,54 @@ impl Study {
         Ok(study)
     }
 
+    fn check_joins(&self) -> Result<()> {
+        let data = &self.data;
+        self.files.values().try_for_each(|file| file.read.check())?;
+        let mut named = self
+            .measures
+            .values()
+            .filter_map(|measure| measure.file.as_ref())
+            .chain(data.defaults.iter().flat_map(|defaults| &defaults.file));
+        if let Some(name) = named.find(|name| !self.files.contains_key(*name)) {
+            fail!("There is no file {} among the study's files. Add it there.", words::quoted(name));
+        }
+        if !self.files.is_empty() && data.id.is_none() {
+            fail!("Joining a file needs the main file's id column. Name it (data.id).");
+        }
+        if data.date.is_none()
+            && self
+                .measures
+                .values()
+                .filter_map(|measure| self.files.get(measure.file.as_ref()?))
+                .any(|file| file.date.is_some())
+        {
+            fail!(
+                "A joined file has dates, so the main file needs them too. Name its date column (data.date), or join by id alone."
+            );
+        }
+        if data.history.is_some() && data.rating.as_ref().is_some_and(|rating| self.measures[rating].file.is_some()) {
+            fail!(
+                "A panel's main rating (data.rating) must come from the main file. Load the ratings as the main file."
+            );
+        }
+        let Some(defaults) = &data.defaults else { return Ok(()) };
+        let has_dates = (defaults.column.is_some() && defaults.events.is_none())
+            || defaults.file.as_ref().map_or(data.history.is_some(), |file| self.files[file].date.is_some());
+        match () {
+            () if data.outcome.is_some() => fail!("Give data.outcome or data.defaults, not both."),
+            () if defaults.column.is_none() && (defaults.file.is_none() || defaults.events.is_some()) => {
+                fail!("data.defaults needs a column, or a file that lists the defaults.")
+            }
+            () if !has_dates && data.history.is_some() => {
+                fail!("Defaults on a panel need dates. Name the date column of their file.")
+            }
+            () if !has_dates && defaults.file.is_none() => {
+                fail!("A default flag on a flat table is its outcome. Give it as data.outcome.")
+            }
+            () => Ok(()),
+        }
+    }
+
     /// The columns that models and analyses use as ratios, each once.
     pub fn ratios(&self) -> indexmap::IndexSet<&String> {
         let models =
@@ -245,6 +339,12 @@ impl Study {
         {
             fail!("A transition matrix has no other roles and no measures. Remove them, or remove data.matrix.");
         }
+        self.check_joins()?;
+        if data.outcome.as_ref().is_some_and(|outcome| outcome.is_count) && data.count.is_none() {
+            fail!(
+                "An outcome that is a count needs the number of obligors in each row. Name that column (data.count)."
+            );
+        }
         if data.count.is_some() && data.id.is_some() {
             fail!(
                 "A row cannot stand both for one obligor (data.id) and for many (data.count). Remove one of the two."
@@ -253,7 +353,7 @@ impl Study {
         if data.period.is_some() && data.history != Some(History::Snapshots) {
             fail!("data.period applies to snapshots only. Remove it, or set data.history to \"snapshots\".");
         }
-        if data.outcome.as_ref().is_some_and(|outcome| outcome.events.is_empty()) {
+        if data.outcome.as_ref().is_some_and(|outcome| outcome.events.is_empty() && !outcome.is_count) {
             fail!("No label of the outcome counts as an event. Choose at least one (data.outcome.events).");
         }
         Ok(())

@@ -18,7 +18,7 @@ use crate::{
     session::{Results, Session},
     study::{self, Study},
     table::Source,
-    view::{self, Layout, View},
+    view::{Layout, View},
 };
 
 #[wasm_bindgen(typescript_custom_section)]
@@ -152,7 +152,7 @@ impl Source for JsFile {
 pub(crate) struct Shown {
     #[schemars(with = "serde_json::Value")]
     results: Results,
-    data: View,
+
     views: Vec<View>,
 }
 
@@ -184,8 +184,17 @@ impl Engine {
         Self(Session::new(Rc::new(JsFile { name, size: size as u64, content })))
     }
 
+    #[wasm_bindgen(js_name = addFile)]
+    pub fn add_file(&mut self, key: String, name: String, size: f64, content: JsValue) {
+        self.0.add_file(key, Rc::new(JsFile { name, size: size as u64, content }));
+    }
+
     pub fn overview(&mut self, settings: &str) -> Result<JsValue> {
         Ok(to_js(&self.0.overview(&parse(settings)?, &Worker(None))?))
+    }
+
+    pub fn digests(&self) -> Result<Vec<String>> {
+        self.0.digests(&Worker(None))
     }
 
     pub async fn analyze(&mut self, study: String) -> Result<JsValue> {
@@ -196,7 +205,7 @@ impl Engine {
         let layout = Layout { width };
         let results = self.0.run(&Study::parse(&study)?, &Worker(Some(layout))).await?;
         let views = results.analyses.iter().map(|analysis| analysis.view(layout)).collect();
-        Ok(to_js(&Shown { data: view::data::view(&results.data, layout), views, results }))
+        Ok(to_js(&Shown { views, results }))
     }
 }
 
@@ -215,6 +224,12 @@ pub fn check_scale(name: &str, measure: &str, labels: Vec<String>) -> Result<JsV
         grades: scale.grades.clone(),
         investment_grade: scale.investment_grade,
     }))
+}
+
+/// The study with every default written out, if it is valid.
+#[wasm_bindgen(js_name = checkStudy)]
+pub fn check_study(study: &str) -> Result<JsValue> {
+    Ok(to_js(&Study::parse(study)?))
 }
 
 #[wasm_bindgen]

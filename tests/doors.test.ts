@@ -1,26 +1,13 @@
 // The module and the command.
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { after, test } from "node:test";
+import { test } from "node:test";
 import { gzipSync } from "node:zlib";
 import { analyze } from "notchwise";
+import { command, scratch } from "./support/command.ts";
 import { bytesOf, loanStudy, loans } from "./support/data.ts";
-
-const folder = mkdtempSync(join(tmpdir(), "notchwise-"));
-after(() => rmSync(folder, { recursive: true }));
-
-function command(study, text, nodeFlags = []) {
-  writeFileSync(join(folder, "study.json"), JSON.stringify(study));
-  writeFileSync(join(folder, "loans.csv"), text);
-  return spawnSync(
-    process.execPath,
-    [...nodeFlags, "dist/command.js", "run", join(folder, "study.json"), join(folder, "loans.csv")],
-    { encoding: "utf8" },
-  );
-}
 
 const study = loanStudy(
   { kind: "power", measures: ["grade", "pd"] },
@@ -77,13 +64,22 @@ test("resampling does not depend on the number of workers", () => {
     { kind: "consistency", ratios: ["pd", "bureau"], samples: 1500 },
   );
   const [alone, pooled] = [1, 3].map((cores) => {
-    const preload = join(folder, "cores.cjs");
+    const preload = join(scratch, "cores.cjs");
     writeFileSync(
       preload,
       `require("node:os").availableParallelism = () => ${cores}; require("node:module").syncBuiltinESMExports();`,
     );
-    return JSON.parse(command(resampled, loans(), ["--require", preload]).stdout);
+    return JSON.parse(command(resampled, loans(), { nodeFlags: ["--require", preload] }).stdout);
   });
   assert.equal(alone.analyses[0].curves[0].bootstrap.replicates, 15_000);
   assert.deepEqual(pooled, alone);
+});
+
+test("a joined file goes beside the main one", async () => {
+  const joined = { ...study, files: { extra: { id: "id" } }, data: { ...study.data, id: "loan_id" } };
+  joined.measures = { ...study.measures, pd: { column: "pd", riskier: "high", unit: "fraction", file: "extra" } };
+  const extra = loans().replace("loan_id", "id");
+  const result = await analyze(bytesOf(loans()), joined, { extra: bytesOf(extra) });
+  assert.deepEqual(result.analyses, (await analyze(bytesOf(loans()), study)).analyses);
+  assert.deepEqual(JSON.parse(command(joined, loans(), { more: [["extra.csv", extra]] }).stdout), result);
 });

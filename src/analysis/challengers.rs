@@ -53,6 +53,8 @@ pub struct TwoSampleTest {
     pub p_textbook: Option<f64>,
     /// From swapping the two percentiles within events. The verdict uses this.
     pub p_paired: Option<f64>,
+    /// The paired z-test of the two mean percentiles, which says whether either challenger is ahead.
+    pub p_means: Option<f64>,
     pub reason: Option<String>,
     /// Each challenger's own test against the baseline, on the same units.
     pub against_baseline: [CohortTest; 2],
@@ -105,6 +107,7 @@ pub async fn run(context: &Context<'_>, settings: &ChallengersSettings) -> Resul
             percentile: Some(test.at),
             p_textbook: Some(test.p_textbook),
             p_paired: Some(test.p_paired),
+            p_means: Some(test.p_means),
             ..blank
         }
     };
@@ -157,6 +160,11 @@ fn verdict(tests: &[TwoSampleTest], settings: &ChallengersSettings) -> Result<St
     let (leader, other, baseline) =
         (&settings.challengers[ahead], &settings.challengers[1 - ahead], &settings.baseline);
     let leader_adds = test.against_baseline[ahead].p.is_some_and(|p| settings.confidence.rejects(p));
+    if settings.confidence.rejects(p) && !test.p_means.is_some_and(|p| settings.confidence.rejects(p)) {
+        return Ok(format!(
+            "Neither {leader} nor {other} is shown to add more to {baseline}. They spread events differently ({figures}), but put them at much the same percentile on average."
+        ));
+    }
     Ok(match (settings.confidence.rejects(p), leader_adds) {
         (true, true) => format!(
             "{leader} adds more to {baseline} than {other} does: it puts events at percentile {} on average, against {} ({figures}).",

@@ -90,7 +90,7 @@ pub async fn run(context: &Context<'_>, settings: &EventsSettings) -> Result<Eve
     };
     let universe = Universe::new(settings.universe.as_ref(), Some(rating))?;
     let grades = universe.as_ref().map_or(0..=scale.grades.len() as u32 - 1, |universe| universe.grades.clone());
-    let has_outcome = !book.report.outcomes.is_empty();
+    let has_outcome = book.has_outcome();
     let units = book.units(&Request {
         scores: vec![(rating, 0)],
         universe,
@@ -141,10 +141,9 @@ pub async fn run(context: &Context<'_>, settings: &EventsSettings) -> Result<Eve
             });
             let used = distribution.iter().filter(|grade| grade.n > 0).count() as u64;
             Ok(format!(
-                "The book holds {} in {} of {}{}.",
+                "The book holds {} in {}{}.",
                 words::counted(total, "obligor"),
                 words::counted(used, "grade"),
-                rating.name,
                 events.unwrap_or_default()
             ))
         }

@@ -172,6 +172,10 @@ pub async fn run(context: &Context<'_>, settings: &HeadToHeadSettings) -> Result
     let sample = target.sample(book, &measures)?;
     let (curves, comparisons, tradeoffs) = power_with_combination(&sample, settings);
     let conclusion = Conclusion::of(&tests, confidence);
+    let contrary =
+        robustness.iter().filter(|repeat| ![conclusion, Conclusion::TooLittleEvidence].contains(&repeat.conclusion));
+    let contrary: Vec<String> =
+        contrary.map(|repeat| format!("{} ({})", repeat.label, repeat.conclusion.words(&settings.measures))).collect();
     let mut notes: Vec<String> = [0, 1]
         .iter()
         .filter_map(|&side| cohort::disagreement(&tests[side], &settings.measures[1 - side], confidence))
@@ -180,6 +184,17 @@ pub async fn run(context: &Context<'_>, settings: &HeadToHeadSettings) -> Result
         (conclusion != Conclusion::EachAdds && tests.iter().any(|test| test.p.is_some()))
             .then(|| cohort::NO_PROOF.into()),
     );
+    if !contrary.is_empty() {
+        notes.insert(
+            0,
+            format!(
+                "The finding differs in {} of the {} robustness checks: {}.",
+                contrary.len(),
+                robustness.len(),
+                words::list(&contrary)
+            ),
+        );
+    }
     notes.extend(power::notes(&sample, &curves[..2], &comparisons[..1], confidence));
     Ok(HeadToHeadResult {
         finding: Finding::new(book, &units.account, verdict(conclusion, &tests, &comparisons[0], settings), notes),
@@ -316,5 +331,7 @@ fn verdict(
         Some(Dominance::Crossing) => " Their power curves cross.".into(),
         _ => String::new(),
     };
-    Ok(format!("{}: {}, and {}.{curves}", conclusion.words(names), direction(lead), direction(1 - lead)))
+    let when =
+        tests[0].horizon.map(|months| format!(" at {}", words::counted(months.into(), "month"))).unwrap_or_default();
+    Ok(format!("{}{when}: {}, and {}.{curves}", conclusion.words(names), direction(lead), direction(1 - lead)))
 }

@@ -46,6 +46,8 @@ pub struct WholeFit {
     pub coefficients: Vec<Option<f64>>,
     /// The same, with their errors.
     pub terms: Vec<Term>,
+    /// If separated: the ratios that do it.
+    pub separating: Vec<String>,
 }
 
 #[derive(Clone, Default, Serialize, JsonSchema)]
@@ -103,6 +105,11 @@ impl WholeFit {
             n: outcomes.total(),
             events: outcomes.total_events(),
             status,
+            separating: fit
+                .iter()
+                .flat_map(|fit| &fit.runaway)
+                .map(|column| training.ratios[training.kept[column - 1]].measure.name.clone())
+                .collect(),
             coefficients: terms.iter().map(|term| term.coefficient).collect(),
             terms,
         }
@@ -111,12 +118,15 @@ impl WholeFit {
     pub fn warning(&self) -> Option<String> {
         let trouble = match self.status? {
             "separated" => {
-                "The ratios separate events from non-events in the whole data, so no finite coefficients exist."
+                format!(
+                    "The fit to the whole data is separated: some rows, perhaps very few, are fitted perfectly by {}, so no finite coefficients exist.",
+                    words::quoted_list(&self.separating, 6)
+                )
             }
-            "unconverged" => "The fit to the whole data did not converge.",
+            "unconverged" => "The fit to the whole data did not converge.".into(),
             _ => return None,
         };
-        Some(format!("{trouble} Use a ridge or Firth's penalty, or fewer ratios."))
+        Some(format!("{trouble} Use a ridge or Firth's penalty, or drop such a ratio."))
     }
 }
 

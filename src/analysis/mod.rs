@@ -1,9 +1,12 @@
 //! One module a question: settings in, typed result out.
 
 pub mod borrowers;
+pub mod calibration;
 pub mod challengers;
 pub mod cohort;
 pub mod consistency;
+pub mod data_check;
+pub mod drift;
 pub mod events;
 pub mod exclusion;
 pub mod head_to_head;
@@ -47,14 +50,17 @@ pub struct Finding {
     pub notes: Vec<String>,
     /// The rows of the file.
     pub rows: Account,
-    /// On a panel, the obligor-periods that those rows make.
+    /// The obligor-periods that those rows make on a panel, or their obligors where rows have counts.
     pub units: Option<Account>,
 }
 
 impl Finding {
     /// `verdict` is the answer, or why there is none.
     fn new(book: &Book, account: &Account, verdict: Result<String, String>, notes: Vec<String>) -> Self {
-        let (rows, units) = if book.panel().is_some() {
+        let verdict = verdict.map(|verdict| {
+            account.universe.iter().fold(verdict, |verdict, universe| format!("{verdict} This is for {universe} only."))
+        });
+        let (rows, units) = if account.unit != book.report.rows.unit {
             (book.report.rows.clone(), Some(account.clone()))
         } else {
             (account.clone(), None)
@@ -138,6 +144,9 @@ analyses! {
     Rdd: rdd(RddSettings) -> RddResult, needs_events: false;
     Mapping: mapping(MappingSettings) -> MappingResult, needs_events: false;
     Borrowers: borrowers(BorrowersSettings) -> BorrowersResult, needs_events: false;
+    Calibration: calibration(CalibrationSettings) -> CalibrationResult, needs_events: false;
+    Drift: drift(DriftSettings) -> DriftResult, needs_events: false;
+    DataCheck: data_check(DataCheckSettings) -> DataCheckResult, needs_events: false;
 }
 
 impl Analysis {

@@ -273,7 +273,7 @@ pub fn add_measure(book: &mut Book, name: &str, settings: &ModelSettings) -> Res
     book.measures.push(Measure {
         name: name.into(),
         ranks,
-        meaning: Meaning::Numeric { levels, riskier: Riskier::High },
+        meaning: Meaning::Numeric { levels, riskier: Riskier::High, unit: None },
     });
     if troubled > 0 {
         let fits = settings.folds.0;

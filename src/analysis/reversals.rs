@@ -122,7 +122,7 @@ pub async fn run(context: &Context<'_>, settings: &ReversalsSettings) -> Result<
     };
     let notes = test.p_upper.iter().map(|&p| {
         let outcome = if settings.confidence.rejects(p) { "rejects consistency" } else { "does not reject consistency" };
-        format!("The test as published {outcome} ({}). It rejects only orders that are worse than random, so a coin toss usually passes it.", words::p_is(p))
+        format!("Ng's test as published {outcome} ({}). It rejects only orders that are worse than random, so a coin toss usually passes it.", words::p_is(p))
     });
     Ok(ReversalsResult {
         finding: Finding::new(book, &sides[0].account, verdict, notes.collect()),

@@ -90,6 +90,56 @@ checked! {
     Threshold(f64) = 0.5, |pd| pd > 0.0 && pd < 1.0, "a PD above 0 and below 1, such as 0.5"
 }
 
+checked! {
+    Bands(u32) = 10, |bands| (2..=100).contains(&bands), "a whole number from 2 to 100"
+}
+checked! {
+    /// The asset correlation of the one-factor model.
+    Correlation(f64) = 0.12, |correlation| (0.0..=0.99).contains(&correlation), "a correlation from 0 to 0.99"
+}
+
+/// The user's thresholds for a traffic light.
+#[derive(Clone, Copy, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Lights {
+    pub amber: f64,
+    pub red: f64,
+}
+
+#[derive(Clone, Copy, Serialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Light {
+    Green,
+    Amber,
+    Red,
+}
+
+impl Lights {
+    pub fn check(self, is_in_order: bool, expected: &str) -> crate::error::Result<()> {
+        if !is_in_order || self.amber.min(self.red) < 0.0 {
+            crate::error::fail!("The thresholds of the lights must be {expected}. Correct them.");
+        }
+        Ok(())
+    }
+
+    pub fn show(self, is_past: impl Fn(f64) -> bool) -> Light {
+        if is_past(self.red) {
+            Light::Red
+        } else if is_past(self.amber) {
+            Light::Amber
+        } else {
+            Light::Green
+        }
+    }
+}
+
+impl Light {
+    /// A shape and a word, so that it reads without colour.
+    pub fn label(self) -> &'static str {
+        ["○ green", "◆ amber", "■ red"][self as usize]
+    }
+}
+
 impl Confidence {
     /// The percentile interval of replicates, in which NaN is undefined. An end that is infinite is open, and so null.
     pub fn percentiles(self, replicates: impl ExactSizeIterator<Item = f64>) -> Option<[Option<f64>; 2]> {

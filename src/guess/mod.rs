@@ -14,7 +14,7 @@ use self::measure::has_word;
 use crate::{
     error::Result,
     panel::{FileReport, label, scale::Reading},
-    study::{AgencyScale, Data, History, MatrixSettings, Measure, Outcome, ReadSettings},
+    study::{AgencyScale, Data, DefaultsSettings, History, MatrixSettings, Measure, Outcome, ReadSettings},
     table::{
         File, Kind, date, number,
         profile::{ColumnProfile, ColumnType},
@@ -80,7 +80,14 @@ pub fn overview(file: &mut File, settings: &ReadSettings, progress: &dyn Fn(f64)
             && ["count", "n", "obligors", "frequency"].contains(&column.name.to_lowercase().as_str())
     });
 
-    let taken: Vec<String> = [outcome, date, id, agency, group, count].into_iter().flatten().map(name).collect();
+    let tally = count.and(find(&|column| {
+        column.column_type == ColumnType::Number && has_word(&column.name, "defaults events bads")
+    }));
+    let default_dates = find(&|column| has_word(&column.name, "default") && (column.column_type == ColumnType::Date));
+    let default_dates =
+        default_dates.map(|column| DefaultsSettings { column: Some(name(column)), ..DefaultsSettings::default() });
+
+    let taken: Vec<String> = [tally, outcome, date, id, agency, group, count].into_iter().flatten().map(name).collect();
     let free: Vec<&ColumnOverview> = columns.iter().filter(|column| !taken.contains(&column.profile.name)).collect();
     let mut data = Data { date: date.map(name), group: group.map(name), ..Data::default() };
     let mut measures = measure::choose(&free);
@@ -96,9 +103,13 @@ pub fn overview(file: &mut File, settings: &ReadSettings, progress: &dyn Fn(f64)
     if is_matrix(&columns) {
         (data, measures) = (Data { matrix: Some(MatrixSettings::default()), ..Data::default() }, IndexMap::new());
     } else if data.rating.is_some() && spacing.is_some() && (outcome.is_none() || holds_defaults()) {
-        data.history = spacing;
+        (data.history, data.defaults) = (spacing, default_dates);
     } else {
-        data.outcome = outcome.map(|column| Outcome { column: name(column), events: column.events.clone() });
+        data.outcome =
+            outcome.map(|column| Outcome { column: name(column), events: column.events.clone(), is_count: false });
+        data.outcome =
+            tally.map(|column| Outcome { column: name(column), events: Vec::new(), is_count: true }).or(data.outcome);
+        data.defaults = default_dates.filter(|_| data.outcome.is_none());
         data.count = count.filter(|_| id.is_none()).map(name);
     }
     Ok(Overview {
@@ -140,6 +151,13 @@ fn events(column: &ColumnProfile) -> Vec<String> {
         label::flag(label) == Some(true) || (has_word(label, EVENT_WORDS) && !has_word(label, "no non not"))
     };
     let present = || column.labels.iter().map(|entry| &entry.label).filter(|label| !number::is_missing(label));
+    // A default flag that is never raised is still the outcome, so that the user is told that there are no events.
+    if has_word(&column.name, "default defaulted")
+        && present().count() > 0
+        && present().all(|label| label::flag(label) == Some(false))
+    {
+        return vec!["1".into()];
+    }
     if present().count() > 12 { Vec::new() } else { present().filter(is_event).cloned().collect() }
 }
 

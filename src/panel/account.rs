@@ -11,6 +11,9 @@ pub struct Account {
     pub read: u64,
     pub used: u64,
     pub left_out: Vec<LeftOut>,
+    /// The range of grades that is kept, for the verdict to say.
+    #[serde(skip)]
+    pub universe: Option<String>,
 }
 
 #[derive(Clone, Debug, Serialize, JsonSchema)]
@@ -21,7 +24,7 @@ pub struct LeftOut {
 
 impl Account {
     pub fn new(unit: impl Into<String>, read: u64) -> Self {
-        Self { unit: unit.into(), read, used: read, left_out: Vec::new() }
+        Self { unit: unit.into(), read, used: read, left_out: Vec::new(), universe: None }
     }
 
     pub fn leave_out(&mut self, reason: impl Into<String>, count: u64) {

@@ -3,7 +3,9 @@
 use std::rc::Rc;
 
 use super::{
-    Calendar, DataReport, Layout, Measure, label,
+    Calendar, DataReport, Layout, Measure,
+    defaults::Defaults,
+    label,
     report::OutcomeLabel,
     selection::{Fate, Selection},
     values,
@@ -33,6 +35,14 @@ pub struct Flat {
 }
 
 impl Flat {
+    pub fn weight(&self, cell: usize) -> u64 {
+        self.weights.as_ref().map_or(1, |weights| weights[cell].into())
+    }
+
+    pub(super) fn row_of(&self, cell: usize) -> usize {
+        self.rows[cell] as usize
+    }
+
     pub fn line_of(&self, cell: u32) -> u64 {
         self.shape.line_of(self.rows[cell as usize] as usize)
     }
@@ -42,6 +52,7 @@ pub fn build(
     table: &Table,
     study: &Study,
     inputs: &[values::Input],
+    defaults: Option<&Defaults>,
     selection: &mut Selection,
     report: &mut DataReport,
 ) -> Result<(Layout, Option<Calendar>, Vec<Measure>)> {
@@ -50,13 +61,30 @@ pub fn build(
         selection.leave_out(Fate::NoCount, |row| counts[row] == 0);
         selection.require_rows(table)?;
     }
-    let rows = selection.kept_rows();
+    if let Some(defaults) = defaults {
+        let has_defaulted =
+            |row: usize| defaults.of(row, selection).any(|date| date.is_some() && date <= selection.date_of(row));
+        let earlier: Vec<bool> = (0..table.len()).map(|row| selection.is_kept(row) && has_defaulted(row)).collect();
+        selection.leave_out(Fate::InDefault, |row| earlier[row]);
+        selection.require_rows(table)?;
+    }
+    let mut rows = selection.kept_rows();
+    let (mut weights, mut outcomes) = (counts.as_ref().map(|counts| pick(counts, &rows)), None);
+    if let Some((outcome, counts)) = study.data.outcome.as_ref().filter(|outcome| outcome.is_count).zip(counts) {
+        let parts = split_counts(table, &outcome.column, selection, &counts)?;
+        rows = parts.iter().map(|part| part.0).collect();
+        (outcomes, weights) =
+            (Some(parts.iter().map(|part| Some(part.1)).collect()), Some(parts.iter().map(|part| part.2).collect()));
+    }
+    if let Some((defaults, settings)) = defaults.zip(study.data.defaults.as_ref()) {
+        outcomes = Some(outcomes_within(defaults, settings.horizon.0, &rows, selection, &mut report.warnings));
+    }
     let each = |value: &dyn Fn(usize) -> u32| rows.iter().map(|&row| value(row as usize)).collect::<Vec<u32>>();
 
     let mut measures = Vec::new();
     for input in inputs {
         let (mut ranks, meaning) = values::read(table, input, selection, report)?;
-        if rows.len() < ranks.len() {
+        if !rows.iter().copied().eq(0..ranks.len() as u32) {
             ranks = pick(&ranks, &rows);
         }
         ranks.iter_mut().filter(|rank| !values::is_live(**rank)).for_each(|rank| *rank = MISSING);
@@ -82,8 +110,8 @@ pub fn build(
     }
     let mut flat = Flat {
         shape: table.shape.clone(),
-        outcomes: None,
-        weights: counts.map(|counts| pick(&counts, &rows)),
+        outcomes,
+        weights,
         periods,
         obligors,
         has_repeats,
@@ -91,10 +119,52 @@ pub fn build(
         one_sided: None,
         rows,
     };
-    if let Some(outcome) = &study.data.outcome {
+    if let Some(outcome) = study.data.outcome.as_ref().filter(|outcome| !outcome.is_count) {
         read_outcomes(table, outcome, selection, &mut flat, report)?;
     }
     Ok((Layout::Flat(flat), calendar, measures))
+}
+
+/// Each row as up to two cells, its events and its others: the row, whether it is the events, and how many.
+fn split_counts(table: &Table, column: &str, selection: &Selection, counts: &[u32]) -> Result<Vec<(u32, bool, u32)>> {
+    let (events, mut parts) = (read_counts(table, column, selection)?, Vec::new());
+    let cells = &table.numbers(column, None)?.ranks;
+    for row in selection.kept_rows() {
+        let (at, all) = (row as usize, counts[row as usize]);
+        if events[at] > all || cells[at] == MISSING {
+            fail!(
+                "{}: the number of events must be from 0 to the row's {}. Correct it.",
+                table.place(at, column),
+                words::counted(all.into(), "obligor")
+            );
+        }
+        parts.extend([(row, false, all - events[at]), (row, true, events[at])].into_iter().filter(|part| part.2 > 0));
+    }
+    Ok(parts)
+}
+
+/// Whether each row has a default within `months` after its date or, without dates, any default.
+fn outcomes_within(
+    defaults: &Defaults,
+    months: u32,
+    rows: &[u32],
+    selection: &Selection,
+    warnings: &mut Vec<String>,
+) -> Vec<Option<bool>> {
+    let end = |row: u32| selection.date_of(row as usize).map(|date| date.month().0 + months);
+    let latest = defaults.entries.iter().filter_map(|entry| entry.1).max().map(|date| date.month());
+    let open = rows.iter().filter(|&&row| end(row).zip(latest).is_some_and(|(end, latest)| end > latest.0)).count();
+    if let Some(latest) = latest.filter(|_| open > 0) {
+        warnings.push(format!("For {} the {months} months run past the last default, in {latest}. They count as fully observed: filter them out if they are not.", words::counted(open as u64, "row")));
+    }
+    let outcome = |&row: &u32| {
+        Some(
+            defaults
+                .of(row as usize, selection)
+                .any(|date| date.zip(end(row)).is_none_or(|(date, end)| date.month().0 <= end)),
+        )
+    };
+    rows.iter().map(outcome).collect()
 }
 
 /// A blank count is 0.

@@ -4,9 +4,10 @@ use std::ops::Range;
 
 use super::{
     Calendar, DataReport, Layout, Meaning, Measure,
+    defaults::Defaults,
     report::Conflict,
     selection::{Fate, Selection},
-    values::{self, DEFAULT, WITHDRAWN, is_live},
+    values::{self, DEFAULT, WITHDRAWN, is_live, precedence},
 };
 use crate::{
     error::{Result, fail},
@@ -81,19 +82,24 @@ struct Sorted {
 }
 
 impl Sorted {
-    fn new(selection: &Selection) -> Self {
+    /// `extra` defaults, by obligor and date, become rows past the file's last.
+    fn new(selection: &Selection, extra: &[(u32, Date)]) -> Self {
         let (Some(dates), Some(numbers)) = (&selection.dates, &selection.obligor_numbers) else {
             unreachable!("a panel has ids and dates")
         };
         let kept = selection.kept_rows();
         let mut starts = vec![0; selection.obligors.as_ref().map_or(0, |obligors| obligors.codes.len()) + 1];
         kept.iter().for_each(|&row| starts[numbers.at(row as usize) as usize + 1] += 1);
+        extra.iter().for_each(|&(obligor, _)| starts[obligor as usize + 1] += 1);
         (1..starts.len()).for_each(|obligor| starts[obligor] += starts[obligor - 1]);
         let mut next = starts.clone();
-        let mut entries: Vec<(Date, u32)> = vec![(Date::EARLIEST, 0); kept.len()];
-        for row in kept {
-            let slot = &mut next[numbers.at(row as usize) as usize];
-            entries[*slot] = (dates.at(row as usize).unwrap_or(Date::EARLIEST), row);
+        let mut entries: Vec<(Date, u32)> = vec![(Date::EARLIEST, 0); kept.len() + extra.len()];
+        let own = kept
+            .into_iter()
+            .map(|row| ((numbers.at(row as usize), dates.at(row as usize).unwrap_or(Date::EARLIEST)), row));
+        for ((obligor, date), row) in own.chain(extra.iter().copied().zip(selection.fates.len() as u32..)) {
+            let slot = &mut next[obligor as usize];
+            entries[*slot] = (date, row);
             *slot += 1;
         }
         starts.windows(2).for_each(|ends| entries[ends[0]..ends[1]].sort_unstable());
@@ -111,16 +117,25 @@ pub fn build(
     study: &Study,
     inputs: &[values::Input],
     rating: usize,
+    defaults: Option<&Defaults>,
     selection: &mut Selection,
     report: &mut DataReport,
 ) -> Result<(Layout, Option<Calendar>, Vec<Measure>)> {
-    let sorted = Sorted::new(selection);
+    let (in_default, extra) =
+        defaults.map(|defaults| place_defaults(defaults, selection, &mut report.warnings)).unwrap_or_default();
+    let sorted = Sorted::new(selection, &extra);
     let carries = study.data.history == Some(History::Actions);
-    let mut fates: Vec<Fate> =
-        selection.fates.iter().map(|&fate| if fate == Fate::Used { Fate::NoValue } else { fate }).collect();
-    let read = |index: usize, report: &mut DataReport| {
-        values::read(table, &inputs[index], selection, report)
-            .map(|(values, meaning)| (&inputs[index].name, values, meaning))
+    let mut fates: Vec<Fate> = selection
+        .fates
+        .iter()
+        .map(|&fate| if fate == Fate::Used { Fate::NoValue } else { fate })
+        .chain(extra.iter().map(|_| Fate::Used))
+        .collect();
+    let read = |index: usize, report: &mut DataReport| -> Result<_> {
+        let (mut values, meaning) = values::read(table, &inputs[index], selection, report)?;
+        values.resize(table.len() + extra.len(), if index == rating { DEFAULT } else { MISSING });
+        in_default.iter().filter(|_| index == rating).for_each(|&row| values[row as usize] = DEFAULT);
+        Ok((&inputs[index].name, values, meaning))
     };
 
     // The rating comes first, because the other measures count only while it is live.
@@ -139,6 +154,7 @@ pub fn build(
             fates: &mut fates,
             conflicts: Vec::new(),
             conflict_count: 0,
+            file_rows: table.len() as u32,
         };
         let mut ranks = filler.fill(&panel, index != rating);
         report.conflict_count += filler.conflict_count;
@@ -160,8 +176,42 @@ pub fn build(
     measures.sort_by_key(|(index, _)| *index);
     report.measures.sort_by_key(|summary| study.measures.get_index_of(&summary.name));
     panel.groups = groups(&sorted, selection, &mut report.warnings);
+    fates.truncate(table.len());
     selection.fates = fates;
     Ok((Layout::Panel(panel), Some(calendar), measures.into_iter().map(|(_, measure)| measure).collect()))
+}
+
+/// The rows that are in default at their own date, and the defaults that need a row of their own.
+fn place_defaults(
+    defaults: &Defaults,
+    selection: &Selection,
+    warnings: &mut Vec<String>,
+) -> (Vec<u32>, Vec<(u32, Date)>) {
+    let dated = || defaults.entries.iter().filter_map(|&(key, date)| Some((key, date?)));
+    let own = dated().filter(|&(row, date)| !defaults.is_by_obligor && Some(date) <= selection.date_of(row as usize));
+    let obligor = |key: u32| {
+        selection
+            .obligor_numbers
+            .as_ref()
+            .filter(|_| !defaults.is_by_obligor)
+            .map_or(key, |numbers| numbers.at(key as usize))
+    };
+    let mut extra: Vec<(u32, Date)> = dated().map(|(key, date)| (obligor(key), date)).collect();
+    extra.sort_unstable();
+    extra.dedup();
+    // The ratings say when the panel runs. A default outside that time has no survivors to be set against.
+    let months = selection.kept_rows().into_iter().filter_map(|row| selection.date_of(row as usize)).map(Date::month);
+    let (first, last) =
+        months.fold((Month(u32::MAX), Month(0)), |(first, last), month| (first.min(month), last.max(month)));
+    let all = extra.len();
+    extra.retain(|(_, date)| (first..=last).contains(&date.month()));
+    if extra.len() < all {
+        warnings.push(format!(
+            "Left out {} dated outside the ratings' {first} to {last}.",
+            words::counted((all - extra.len()) as u64, "default")
+        ));
+    }
+    (own.map(|(row, _)| row).collect(), extra)
 }
 
 /// Snapshots are quarterly, half-yearly or yearly if that is the commonest gap between live ratings and few are shorter.
@@ -240,6 +290,7 @@ fn groups(sorted: &Sorted, selection: &Selection, warnings: &mut Vec<String>) ->
     let mut changed = 0;
     let group_of = |range: Range<usize>| {
         let named = range
+            .filter(|&at| (sorted.rows[at] as usize) < selection.fates.len())
             .map(|at| (sorted.dates[at], groups.at(sorted.rows[at] as usize)))
             .filter(|&(_, group)| Some(group) != selection.blank_group);
         let latest = named.clone().max().map(|(_, group)| group);
@@ -256,11 +307,6 @@ fn groups(sorted: &Sorted, selection: &Selection, warnings: &mut Vec<String>) ->
     by_obligor
 }
 
-/// On one date the riskiest value wins, and anything beats a withdrawal.
-fn precedence(value: u32) -> u32 {
-    if value == WITHDRAWN { 0 } else { value + 1 }
-}
-
 /// Spreads one measure's rows over the cells.
 struct Filler<'a> {
     sorted: &'a Sorted,
@@ -270,6 +316,7 @@ struct Filler<'a> {
     fates: &'a mut [Fate],
     conflicts: Vec<Vec<u32>>,
     conflict_count: u64,
+    file_rows: u32,
 }
 
 struct Entry {
@@ -312,10 +359,7 @@ impl Filler<'_> {
     }
 
     fn raise(&mut self, entry: &Entry, fate: Fate) {
-        let old = &mut self.fates[entry.row as usize];
-        if fate > *old {
-            *old = fate;
-        }
+        self.fates[entry.row as usize].raise(fate);
     }
 
     /// Of several rows in one period: the one that carries on, and a default if there is one.
@@ -332,7 +376,9 @@ impl Filler<'_> {
                 };
                 self.raise(entry, fate);
             }
-            if day.iter().any(|entry| entry.value != latest.value) {
+            // A default from elsewhere overrules a rating of the same day, which is no conflict.
+            if day.iter().any(|entry| entry.value != latest.value) && day.iter().all(|entry| entry.row < self.file_rows)
+            {
                 self.conflict_count += 1;
                 if self.conflicts.len() < MOST_CONFLICTS_LISTED {
                     self.conflicts.push(

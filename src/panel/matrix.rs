@@ -48,11 +48,15 @@ impl Matrix {
         let is_total = |name: &str| is_one_of(name, &["TOTAL", "SUM"], &[]) || name.starts_with("column ");
         let ends = || names[1..].iter().filter(|name| !is_total(name));
         let grades: Vec<String> = ends().filter(|name| !is_default(name) && !is_withdrawn(name)).cloned().collect();
-        if !ends().any(|name| is_default(name)) || !(1..=limits::GRADES).contains(&grades.len()) {
+        let has_default = ends().any(|name| is_default(name));
+        if (!has_default && settings.default.is_some()) || !(1..=limits::GRADES).contains(&grades.len()) {
             fail!(
                 "{file}: a transition matrix needs a column for each grade, of which there may be up to {}, and one for default. Name that one D, or say which it is (data.matrix.default).",
                 limits::GRADES
             );
+        }
+        if !has_default {
+            report.warnings.push("No column of the matrix is named like D or Default, so every state counts as a live grade. If one means default, say which (data.matrix.default).".into());
         }
         let live = |name: &str| {
             grades

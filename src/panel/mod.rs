@@ -1,9 +1,11 @@
 //! Columns to obligors by month: scales, spells, events, and the count of what was left out.
 
 mod account;
+mod defaults;
 pub mod events;
 mod flat;
 mod history;
+mod join;
 pub mod label;
 mod matrix;
 mod report;
@@ -18,12 +20,23 @@ pub use account::Account;
 pub use history::{Panel, State, Timeline};
 pub use matrix::Matrix;
 pub use report::{DataReport, FileReport};
+pub use selection::Ledger;
 
-use self::{flat::Flat, scale::Scale, selection::Selection, values::Input};
+use self::{
+    defaults::Defaults,
+    flat::Flat,
+    join::{Joined, Query},
+    scale::Scale,
+    selection::Selection,
+    values::Input,
+};
 use crate::{
     error::{Result, fail},
-    study::{Riskier, Study},
-    table::{Kind, Labels, Table, date::Month},
+    study::{DefaultsSettings, Riskier, Study, Unit},
+    table::{
+        Kind, Labels, Table,
+        date::{Date, Month},
+    },
     words,
 };
 
@@ -39,12 +52,43 @@ pub struct Book {
     pub groups: Vec<String>,
     pub matrix: Option<Matrix>,
     obligors: Option<Obligors>,
+    /// The main file's, then the joined ones'.
+    pub ledgers: Vec<Ledger>,
     pub report: DataReport,
 }
 
 pub enum Layout {
     Flat(Flat),
     Panel(Panel),
+}
+
+impl Layout {
+    /// The number of cells, and those that can take a value from another file.
+    fn queries<'a>(
+        &'a self,
+        calendar: Option<Calendar>,
+        selection: &'a Selection,
+    ) -> (usize, Box<dyn Iterator<Item = Query> + 'a>) {
+        match self {
+            Self::Flat(flat) => {
+                let obligors = flat.obligors.iter().flatten().enumerate();
+                (
+                    flat.periods.len(),
+                    Box::new(obligors.map(|(cell, &obligor)| (cell, obligor, selection.date_of(flat.row_of(cell))))),
+                )
+            }
+            Self::Panel(panel) => {
+                let live = panel.timelines().flat_map(move |timeline| {
+                    let end = move |index: usize| {
+                        calendar.map(|calendar| Date::end_of(calendar.month(timeline.first_period + index as u32)))
+                    };
+                    let live = timeline.states.iter().enumerate().filter(|(_, state)| state.grade().is_some());
+                    live.map(move |(index, _)| (timeline.first_cell + index, timeline.obligor, end(index)))
+                });
+                (panel.states.len(), Box::new(live))
+            }
+        }
+    }
 }
 
 /// Periods are numbered from 0, and named by their last month.
@@ -100,6 +144,12 @@ struct Obligors {
     codes: Vec<u32>,
 }
 
+impl Obligors {
+    fn find(&self, id: &str) -> Option<u32> {
+        self.codes.binary_search_by_key(&id.trim(), |&code| self.ids.label(code)).ok().map(|obligor| obligor as u32)
+    }
+}
+
 /// A measure's value in every cell, as a rank that is higher where riskier.
 pub struct Measure {
     pub name: String,
@@ -110,7 +160,7 @@ pub struct Measure {
 #[derive(Clone)]
 pub enum Meaning {
     Graded(Rc<Scale>),
-    Numeric { levels: Rc<[f64]>, riskier: Riskier },
+    Numeric { levels: Rc<[f64]>, riskier: Riskier, unit: Option<Unit> },
 }
 
 impl Meaning {
@@ -157,34 +207,84 @@ impl std::fmt::Display for Value {
 }
 
 impl Book {
-    /// The columns that [`Book::build`] needs.
-    pub fn columns(study: &Study) -> Vec<(&str, Kind)> {
+    /// The columns that [`Book::build`] needs of a joined file, or of the main one.
+    pub fn columns<'a>(study: &'a Study, file: Option<&String>) -> Vec<(&'a str, Kind)> {
         let data = &study.data;
-        let roles = [&data.id, &data.date, &data.group]
-            .into_iter()
-            .flatten()
-            .chain(data.outcome.iter().map(|outcome| &outcome.column));
-        let filters = data.filter.keys().chain(study.measures.values().flat_map(|measure| measure.filter.keys()));
-        let measures = study.measures.values().filter(|measure| measure.model.is_none()).map(|measure| {
+        let measures =
+            || study.measures.values().filter(|measure| measure.model.is_none() && measure.file.as_ref() == file);
+        let outcome = |is_count: bool| {
+            data.outcome.iter().filter(move |outcome| outcome.is_count == is_count).map(|outcome| &outcome.column)
+        };
+        let (mut labels, numbers): (Vec<&String>, Vec<&String>) = match file.and_then(|file| study.files.get(file)) {
+            Some(joined) => ([&joined.id].into_iter().chain(&joined.date).collect(), Vec::new()),
+            None => (
+                [&data.id, &data.date, &data.group]
+                    .into_iter()
+                    .flatten()
+                    .chain(outcome(false))
+                    .chain(data.filter.keys())
+                    .collect(),
+                data.count.iter().chain(outcome(true)).chain(study.ratios()).collect(),
+            ),
+        };
+        labels.extend(
+            data.defaults
+                .iter()
+                .filter(|defaults| defaults.file.as_ref() == file)
+                .flat_map(|defaults| &defaults.column),
+        );
+        labels.extend(measures().flat_map(|measure| measure.filter.keys()));
+        let values = measures().map(|measure| {
             (measure.column.as_str(), if measure.is_graded() { Kind::Labels } else { Kind::Numbers(measure.unit) })
         });
-        let numbers = data.count.iter().chain(study.ratios()).map(|column| (column.as_str(), Kind::Numbers(None)));
-        roles.chain(filters).map(|column| (column.as_str(), Kind::Labels)).chain(measures).chain(numbers).collect()
+        labels
+            .into_iter()
+            .map(|column| (column.as_str(), Kind::Labels))
+            .chain(values)
+            .chain(numbers.into_iter().map(|column| (column.as_str(), Kind::Numbers(None))))
+            .collect()
     }
 
-    pub fn build(table: &Table, study: &Study) -> Result<Self> {
+    /// `others` are the tables of the study's `files`, in order.
+    pub fn build(table: &Table, others: &[Table], study: &Study) -> Result<Self> {
         let mut report = DataReport::new(table);
         let mut selection = Selection::new(table, &study.data, &mut report)?;
-        let inputs = Input::all(study);
-        let rating = study.data.rating.as_ref().and_then(|name| inputs.iter().position(|input| input.name == *name));
-        let (layout, calendar, mut measures) = match rating.filter(|_| study.data.history.is_some()) {
-            Some(rating) => history::build(table, study, &inputs, rating, &mut selection, &mut report)?,
-            None => flat::build(table, study, &inputs, &mut selection, &mut report)?,
+        let joins = study
+            .files
+            .iter()
+            .zip(others)
+            .map(|((name, settings), table)| Joined::new(name, table, settings, &selection, &mut report));
+        let mut joins = joins.collect::<Result<Vec<_>>>()?;
+        let index_of = |file: &Option<String>| study.files.get_index_of(file.as_ref()?);
+        let read_defaults = |settings: &DefaultsSettings| {
+            Defaults::read(settings, table, &selection, index_of(&settings.file).map(|file| &mut joins[file]))
         };
-        report.finish(&selection, calendar);
+        let defaults = study.data.defaults.as_ref().map(read_defaults).transpose()?;
+
+        let (inputs, joined): (Vec<Input>, Vec<Input>) =
+            Input::all(study).into_iter().partition(|input| input.measure.file.is_none());
+        let is_rating = |name: &String| study.data.rating.as_ref() == Some(name);
+        let (layout, calendar, mut measures) =
+            match inputs.iter().position(|input| is_rating(&input.name)).filter(|_| study.data.history.is_some()) {
+                Some(rating) => {
+                    history::build(table, study, &inputs, rating, defaults.as_ref(), &mut selection, &mut report)?
+                }
+                None => flat::build(table, study, &inputs, defaults.as_ref(), &mut selection, &mut report)?,
+            };
         let ratios = measures.split_off(inputs.iter().filter(|input| !input.is_ratio).count());
+        for (input, file) in joined.iter().filter_map(|input| Some((input, index_of(&input.measure.file)?))) {
+            let (cells, queries) = layout.queries(calendar, &selection);
+            measures.push(joins[file].measure(input, cells, queries, &mut report)?);
+        }
+        report.finish(&selection, calendar);
+        let mut ledgers = vec![Ledger { file: None, shape: table.shape.clone(), fates: selection.fates }];
+        for (file, join) in joins.into_iter().enumerate() {
+            ledgers
+                .push(join.finish(joined.iter().any(|input| index_of(&input.measure.file) == Some(file)), &mut report));
+        }
         let matrix =
             study.data.matrix.as_ref().map(|settings| Matrix::read(table, settings, &mut report)).transpose()?;
+        let rating = measures.iter().position(|measure| is_rating(&measure.name));
         Ok(Self {
             matrix,
             measures,
@@ -194,6 +294,7 @@ impl Book {
             calendar,
             groups: selection.group_names,
             obligors: selection.obligors,
+            ledgers,
             report,
         })
     }
@@ -239,8 +340,7 @@ impl Book {
     }
 
     pub fn find_obligor(&self, id: &str) -> Option<u32> {
-        let all = self.obligors.as_ref()?;
-        all.codes.binary_search_by_key(&id.trim(), |&code| all.ids.label(code)).ok().map(|obligor| obligor as u32)
+        self.obligors.as_ref()?.find(id)
     }
 
     /// The obligor's id or, where there is none, the row of the file.
@@ -254,6 +354,10 @@ impl Book {
             (None, Layout::Flat(flat)) => format!("row {}", flat.line_of(cell)),
             _ => id.unwrap_or_default().into(),
         }
+    }
+
+    pub fn has_outcome(&self) -> bool {
+        matches!(&self.layout, Layout::Flat(flat) if flat.outcomes.is_some())
     }
 
     /// The period that a setting's date falls in.

@@ -20,6 +20,7 @@ pub struct DataReport {
     /// Months from one date to the next.
     pub period_months: Option<u32>,
     pub measures: Vec<MeasureReport>,
+    pub joins: Vec<super::join::JoinReport>,
     /// Flat table: the labels of the outcome column.
     pub outcomes: Vec<OutcomeLabel>,
     /// How often two rows gave one obligor different values on one date.
@@ -33,6 +34,9 @@ pub struct DataReport {
 /// How the file was found to be written.
 #[derive(Clone, Serialize, JsonSchema)]
 pub struct FileReport {
+    pub sheet: Option<String>,
+    pub sheets: Vec<String>,
+    pub wide: bool,
     pub gzip: bool,
     pub encoding: &'static str,
     pub separator: char,
@@ -75,6 +79,9 @@ pub struct Conflict {
 impl FileReport {
     pub fn new(dialect: &Dialect, shape: &Shape) -> Self {
         Self {
+            sheet: dialect.sheet.as_ref().map(|sheet| sheet.0.clone()),
+            sheets: dialect.sheet.as_ref().map(|sheet| sheet.1.clone()).unwrap_or_default(),
+            wide: dialect.wide.is_some(),
             gzip: dialect.gzip,
             encoding: dialect.encoding.name(),
             separator: dialect.separator.into(),
@@ -91,10 +98,13 @@ impl FileReport {
         let mut remarks = Vec::new();
         if shape.title_lines > 0 {
             remarks.push(format!(
-                "Skipped {} above the column names in row {}.",
-                words::counted(shape.title_lines, "line"),
-                dialect.header_line
+                "The column names are in row {}. Skipped {} of text above them.",
+                dialect.header_line,
+                words::counted(shape.title_lines, "line")
             ));
+        }
+        if let Some(wide) = &dialect.wide {
+            remarks.push(format!("Each date has a column of its own, so each line is read as {} rows, with the date in a column of that name.", wide.rows_a_line()));
         }
         if shape.repeated_headers > 0 {
             remarks.push(format!(
@@ -131,6 +141,7 @@ impl DataReport {
             last_month: None,
             period_months: None,
             measures: Vec::new(),
+            joins: Vec::new(),
             outcomes: Vec::new(),
             conflict_count: 0,
             conflicts: Vec::new(),

@@ -22,7 +22,10 @@ pub enum Fate {
     NoId,
     NoDate,
     NoCount,
+    NoMatch,
+    InDefault,
     NoValue,
+    NeverLatest,
     Replaced,
     Conflicting,
     Duplicate,
@@ -30,17 +33,60 @@ pub enum Fate {
     Used,
 }
 
-const REASONS: [(Fate, &str); 9] = [
+const REASONS: [(Fate, &str); 12] = [
     (Fate::Filtered, "not kept by the filter"),
     (Fate::NoId, "no id"),
     (Fate::NoDate, "no date"),
     (Fate::NoCount, "a count that is blank or zero"),
+    (Fate::NoMatch, "an id that is not in the main file"),
+    (Fate::InDefault, "already in default at its date"),
+    (Fate::NeverLatest, "too early, too late or superseded for every date of the main file"),
     (Fate::NoValue, "no usable value of any measure"),
     (Fate::Replaced, "replaced by another row of its period"),
     (Fate::Conflicting, "in conflict with a riskier row of the same date"),
     (Fate::Duplicate, "a duplicate of another row"),
     (Fate::NotLive, "no live rating at the time"),
 ];
+
+impl Fate {
+    #[inline]
+    pub fn raise(&mut self, fate: Self) {
+        if fate > *self {
+            *self = fate;
+        }
+    }
+}
+
+/// What became of each row of one file.
+pub struct Ledger {
+    /// `None` for the main file.
+    pub file: Option<String>,
+    pub(super) shape: Rc<crate::table::Shape>,
+    pub(super) fates: Vec<Fate>,
+}
+
+impl Ledger {
+    pub fn account(&self) -> Account {
+        account(&self.fates)
+    }
+
+    /// The line and the reason of each row that is not used.
+    pub fn left_out(&self) -> impl Iterator<Item = (u64, &'static str)> {
+        let unused = self.fates.iter().enumerate().filter(|(_, fate)| **fate != Fate::Used);
+        let rows = unused.filter_map(|(row, fate)| {
+            Some((self.shape.line_of(row), REASONS.iter().find(|reason| reason.0 == *fate)?.1))
+        });
+        rows.chain(self.shape.footer.iter().map(|(line, _)| (*line, "a total or a note at the foot")))
+    }
+}
+
+fn account(fates: &[Fate]) -> Account {
+    let mut counts = [0; Fate::Used as usize + 1];
+    fates.iter().for_each(|&fate| counts[fate as usize] += 1);
+    let mut account = Account::new("row", fates.len() as u64);
+    REASONS.iter().for_each(|&(fate, reason)| account.leave_out(reason, counts[fate as usize]));
+    account
+}
 
 /// A column's meaning for each of its distinct labels.
 pub struct Lookup<T> {
@@ -140,6 +186,10 @@ impl Selection {
         self.fates[row] == Fate::Used
     }
 
+    pub fn date_of(&self, row: usize) -> Option<Date> {
+        self.dates.as_ref()?.at(row)
+    }
+
     pub fn kept_rows(&self) -> Vec<u32> {
         (0..self.fates.len() as u32).filter(|&row| self.is_kept(row as usize)).collect()
     }
@@ -197,11 +247,7 @@ impl Selection {
     }
 
     pub fn account(&self) -> Account {
-        let mut counts = [0; Fate::Used as usize + 1];
-        self.fates.iter().for_each(|&fate| counts[fate as usize] += 1);
-        let mut account = Account::new("row", self.fates.len() as u64);
-        REASONS.iter().for_each(|&(fate, reason)| account.leave_out(reason, counts[fate as usize]));
-        account
+        account(&self.fates)
     }
 }
 

@@ -35,7 +35,7 @@ impl<'a> Universe<'a> {
         let grades = scale.grade(best, "universe")?..=scale.grade(worst, "universe")?;
         if grades.is_empty() {
             fail!(
-                "universe: {} is worse than {}. Give the best grade first.",
+                "The range of grades (universe) is reversed: {} is worse than {}. Give the best grade first.",
                 words::quoted(best),
                 words::quoted(worst)
             );
@@ -72,7 +72,7 @@ pub struct Units {
     pub outcomes: Outcomes,
     /// With [`Timing::UntilDefault`]: periods until the next default, or 0 if none is seen.
     pub waits: Vec<u16>,
-    /// Rows of a flat table, or obligor-periods of a panel.
+    /// Rows of a flat table, or its obligors if it has counts; obligor-periods of a panel.
     pub account: Account,
     /// The events among those left out for lack of a value.
     pub events_without_value: u64,
@@ -109,7 +109,10 @@ impl Units {
     pub fn filtered(&self, reason: &str, keep: impl Fn(usize) -> bool) -> Self {
         let kept: Vec<u32> = (0..self.len() as u32).filter(|&unit| keep(unit as usize)).collect();
         let mut account = self.account.clone();
-        account.leave_out(reason, (self.len() - kept.len()) as u64);
+        account.leave_out(
+            reason,
+            self.outcomes.total() - kept.iter().map(|&unit| self.outcomes.weight(unit as usize)).sum::<u64>(),
+        );
         Self {
             cells: pick(&self.cells, &kept),
             periods: pick(&self.periods, &kept),
@@ -165,11 +168,13 @@ struct Collector<'a> {
     units: Units,
     losses: [u64; LOSSES.len()],
     without_score: Vec<u64>,
+    /// The obligors that the cell in hand stands for.
+    weight: u64,
 }
 
 impl Collector<'_> {
     fn lose(&mut self, loss: Loss) {
-        self.losses[loss as usize] += 1;
+        self.losses[loss as usize] += self.weight;
     }
 
     fn is_in_universe(&self, cell: usize) -> bool {
@@ -182,7 +187,7 @@ impl Collector<'_> {
         let lacks =
             |&(measure, lag): &(&Measure, u32)| lag as usize > history || measure.ranks[cell - lag as usize] == MISSING;
         if let Some(score) = self.request.scores.iter().position(lacks) {
-            self.without_score[score] += 1;
+            self.without_score[score] += self.weight;
             return false;
         }
         self.units.cells.push(cell as u32);
@@ -200,11 +205,12 @@ impl Collector<'_> {
             ),
         };
         for (cell, &period) in flat.periods.iter().enumerate() {
+            self.weight = flat.weight(cell);
             match outcomes.map_or(Some(false), |outcomes| outcomes[cell]) {
                 None => self.lose(Loss::NoOutcome),
                 Some(_) if !self.is_in_universe(cell) => self.lose(Loss::OutsideUniverse),
                 Some(event) if !self.offer(cell, 0, period, event) && event => {
-                    self.units.events_without_value += flat.weights.as_ref().map_or(1, |weights| weights[cell].into());
+                    self.units.events_without_value += self.weight;
                 }
                 Some(_) => {}
             }
@@ -277,6 +283,7 @@ impl Collector<'_> {
 impl Book {
     pub fn units(&self, request: &Request) -> Result<Units> {
         let mut collector = Collector {
+            weight: 1,
             request,
             units: Units::default(),
             losses: Default::default(),
@@ -288,7 +295,12 @@ impl Book {
                 collector.panel(panel, calendar.periods - 1);
                 account = Account::new(format!("obligor-{}", calendar.period_name()), panel.states.len() as u64);
             }
-            (Layout::Flat(flat), _) => collector.flat(flat)?,
+            (Layout::Flat(flat), _) => {
+                collector.flat(flat)?;
+                if let Some(weights) = &flat.weights {
+                    account = Account::new("obligor", weights.iter().map(|&weight| u64::from(weight)).sum());
+                }
+            }
             (Layout::Panel(_), None) => unreachable!("a panel has dates"),
         }
         LOSSES.iter().zip(collector.losses).for_each(|(&reason, count)| account.leave_out(reason, count));
@@ -302,6 +314,11 @@ impl Book {
             account
                 .leave_out(format!("no {what} of {}{}", words::quoted(&measure.name), when.unwrap_or_default()), count);
         }
+        account.universe = request.universe.as_ref().map(|universe| {
+            let [best, worst] =
+                [universe.grades.start(), universe.grades.end()].map(|&grade| universe.measure.meaning.value(grade));
+            if best == worst { format!("grade {best}") } else { format!("grades {best} to {worst}") }
+        });
         Ok(Units { account, ..collector.units })
     }
 

@@ -50,6 +50,11 @@ impl Input {
     }
 }
 
+/// On one date the riskiest value wins, and anything beats a withdrawal.
+pub fn precedence(value: u32) -> u32 {
+    if value == WITHDRAWN { 0 } else { value + 1 }
+}
+
 pub fn is_live(value: u32) -> bool {
     value < WITHDRAWN
 }
@@ -79,6 +84,20 @@ pub fn read(
             words::quoted(name),
             listed(&summary.unknown_labels)
         ));
+    }
+    if let Some(unit) = measure.unit {
+        let (top, what) = if unit == study::Unit::Percent { (100.0, "0% to 100%") } else { (1.0, "0 to 1") };
+        let mut strays = (0..values.len()).filter(|&row| {
+            values[row] != MISSING && meaning.number(values[row]).is_some_and(|pd| !(0.0..=top).contains(&pd))
+        });
+        if let Some(row) = strays.next() {
+            let (count, place, value) = (
+                words::counted(1 + strays.count() as u64, "value"),
+                table.place(row, &measure.column),
+                meaning.value(values[row]),
+            );
+            report.warnings.push(format!("The PD {} has {count} outside {what}, such as {value} ({place}). They are ranked as they are. Check its unit, or list a code for missing values (read.missing).", words::quoted(name)));
+        }
     }
     report.measures.extend((!input.is_ratio).then_some(summary));
     Ok((values, meaning))
@@ -133,7 +152,10 @@ fn numbers(table: &Table, input: &Input, riskier: Riskier, applies: &[bool]) -> 
         Riskier::High => rank,
         Riskier::Low => top - 1 - rank,
     };
-    Ok((numbers.ranks.iter().map(orient).collect(), Meaning::Numeric { levels: numbers.levels.clone(), riskier }))
+    Ok((
+        numbers.ranks.iter().map(orient).collect(),
+        Meaning::Numeric { levels: numbers.levels.clone(), riskier, unit: measure.unit },
+    ))
 }
 
 fn grades(

@@ -29,6 +29,8 @@ pub enum Status {
 pub struct Fit {
     pub coefficients: Vec<f64>,
     pub status: Status,
+    /// If separated: the columns along which the fit runs off.
+    pub runaway: Vec<usize>,
     /// The information matrix at the last iteration.
     pub information: Cholesky,
 }
@@ -154,7 +156,17 @@ impl<'a> Logit<'a> {
                 if status == Status::Converged {
                     point.coefficients.iter_mut().zip(&step).for_each(|(coefficient, step)| *coefficient += step);
                 }
-                return Fit { coefficients: point.coefficients, status, information };
+                let longest = step[1..].iter().fold(0.0, |longest: f64, step| longest.max(step.abs()));
+                let is_runaway = |&column: &usize| {
+                    status == Status::Separated
+                        && (information.is_dropped(column) || (runs_off && step[column].abs() >= 0.1 * longest))
+                };
+                return Fit {
+                    runaway: (1..step.len()).filter(is_runaway).collect(),
+                    coefficients: point.coefficients,
+                    status,
+                    information,
+                };
             };
             point = next;
         }

@@ -1,6 +1,7 @@
 //! Mathematics on slices. Knows nothing of credit, files or JavaScript.
 
 pub mod auc;
+pub mod backtest;
 pub mod bootstrap;
 pub mod distribution;
 pub mod exclusion;

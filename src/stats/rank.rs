@@ -97,6 +97,19 @@ pub fn compact(ranks: &mut [u32]) -> Vec<u32> {
     before
 }
 
+/// For each level of gapless `ranks`, its band among up to `wanted` of about equal weight. A tie is never split.
+pub fn equal_bands(ranks: &[u32], weight: impl Fn(usize) -> u64, wanted: u32) -> Vec<u32> {
+    let mut weights = vec![0; ranks.iter().max().map_or(0, |&top| top as usize + 1)];
+    ranks.iter().enumerate().for_each(|(item, &rank)| weights[rank as usize] += weight(item));
+    let total = weights.iter().sum::<u64>().max(1);
+    let band = |below: &mut u64, &own: &u64| {
+        Some((std::mem::replace(below, *below + own) * u64::from(wanted) / total).min(u64::from(wanted) - 1) as u32)
+    };
+    let mut bands: Vec<u32> = weights.iter().scan(0, band).collect();
+    compact(&mut bands);
+    bands
+}
+
 /// The percentile, from 0 to 100, of `tied` members with `below` under them among `size`.
 ///
 /// One division, so that equal fractions from groups of different sizes are equal.

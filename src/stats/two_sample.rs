@@ -10,6 +10,8 @@ pub struct PairedTest {
     pub p_textbook: f64,
     /// From swapping the two values within pairs.
     pub p_paired: f64,
+    /// The normal approximation to the same swaps, for the difference of the means.
+    pub p_means: f64,
 }
 
 /// `pairs` holds two values and how many pairs have them; there is at least one.
@@ -37,7 +39,16 @@ pub fn paired_test(pairs: &[([f64; 2], u64)], permutations: u32, random: &mut Ra
     let (gap, index) = widest_gap(&mut |_| 0);
     let as_large = (0..permutations).filter(|_| widest_gap(&mut |count| random.binomial(count, 0.5)).0 >= gap).count();
     let total: u64 = pairs.iter().map(|pair| pair.1).sum();
+    let moment = |power: i32| {
+        cells
+            .iter()
+            .map(|&([first, second], count)| {
+                (values[first as usize] - values[second as usize]).powi(power) * count as f64
+            })
+            .sum::<f64>()
+    };
     PairedTest {
+        p_means: (2.0 * super::distribution::normal_tail(moment(1).abs() / moment(2).sqrt())).min(1.0),
         distance: gap as f64 / total as f64,
         at: values[index],
         p_textbook: kolmogorov::equal_samples_tail(total, gap),

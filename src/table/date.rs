@@ -34,6 +34,10 @@ impl Date {
         is_valid.then(|| Self((year * 12 + month - 1) * 32 + day))
     }
 
+    pub fn end_of(month: Month) -> Self {
+        Self(month.0 * 32 + days_in(month.0 / 12, month.0 % 12 + 1))
+    }
+
     pub fn month(self) -> Month {
         Month(self.0 / 32)
     }

@@ -8,6 +8,7 @@ use super::{
     source::Source,
     split::split,
     text,
+    wide::Wide,
 };
 use crate::{
     error::{Result, fail},
@@ -28,7 +29,13 @@ pub struct Dialect {
     pub(super) may_be_legacy: bool,
     pub separator: u8,
     pub header_line: u64,
+    /// The columns that can be asked for.
     pub columns: Vec<String>,
+    /// Cells in the header row.
+    pub(super) width: usize,
+    pub wide: Option<Wide>,
+    /// A workbook's sheet, and all those to choose from.
+    pub sheet: Option<(String, Vec<String>)>,
     /// The decimal mark that the first rows show, if they all agree.
     pub(super) decimal: Option<Decimal>,
 }
@@ -97,13 +104,31 @@ impl Dialect {
                 words::count(limits::COLUMNS as u64)
             );
         }
+        let written = header::names(&rows[header].cells);
+        // Unless the study says so, a file is turned only when that gives it columns that it is asked for.
+        let is_wanted = |wide: &Wide| {
+            if names.is_empty() {
+                wide.is_likely()
+            } else {
+                header::matches(&wide.columns, names) > header::matches(&written, names)
+            }
+        };
+        let wide = Wide::of(&rows[header].cells).filter(|wide| settings.wide.unwrap_or_else(|| is_wanted(wide)));
+        if wide.is_none() && settings.wide == Some(true) {
+            fail!(
+                "{file} does not have a column for each date: fewer than two column names hold one. Turn that setting off (read.wide)."
+            );
+        }
         Ok(Self {
+            width: written.len(),
+            sheet: None,
             gzip,
             encoding,
             may_be_legacy: encoding == UTF_8 && settings.encoding.is_none() && stored.is_ascii(),
             separator,
             header_line: rows[header].line,
-            columns: header::names(&rows[header].cells),
+            columns: wide.as_ref().map_or(written, |wide| wide.columns.clone()),
+            wide,
             decimal: agreed_decimal(&rows[header + 1..]),
         })
     }

@@ -11,6 +11,8 @@ mod source;
 mod split;
 
 mod text;
+mod wide;
+mod workbook;
 
 use std::{collections::HashMap, rc::Rc};
 
@@ -55,6 +57,8 @@ pub struct File {
     /// Set when text that began as ASCII turned out, further on, not to be UTF-8.
     late_encoding: Option<&'static encoding_rs::Encoding>,
     table: Option<Table>,
+    /// A workbook's sheet, as text, with the setting that it was chosen under.
+    sheet: Option<(Option<String>, workbook::Sheet, Rc<dyn Source>)>,
 }
 
 /// The columns in use, all of one length.
@@ -69,7 +73,7 @@ pub struct Table {
 
 impl File {
     pub fn new(source: Rc<dyn Source>) -> Self {
-        Self { source, late_encoding: None, table: None }
+        Self { source, late_encoding: None, table: None, sheet: None }
     }
 
     /// Reads the wanted columns, unless an earlier call already has. `progress` hears the share of the file read.
@@ -86,6 +90,14 @@ impl File {
         Ok(self.table.insert(table).clone())
     }
 
+    pub fn name(&self) -> &str {
+        self.source.name()
+    }
+
+    pub fn digest(&self, progress: &dyn Fn(f64)) -> Result<String> {
+        source::digest(&*self.source, progress).map_err(|error| text::unreadable(self.name(), &error))
+    }
+
     pub fn column_names(&mut self, settings: &ReadSettings) -> Result<Vec<String>> {
         self.with_dialect(settings, &[], |_, dialect| Ok(dialect.columns))
     }
@@ -97,15 +109,33 @@ impl File {
         names: &[&str],
         read: impl Fn(&dyn Source, Dialect) -> Result<T, Stop>,
     ) -> Result<T> {
+        if workbook::is_workbook(&*self.source) && self.sheet.as_ref().is_none_or(|sheet| sheet.0 != settings.sheet) {
+            let (sheet, bytes) = workbook::read(&*self.source, settings.sheet.as_deref(), names)?;
+            let name = format!("{}, sheet {}", self.source.name(), words::quoted(&sheet.name));
+            self.sheet = Some((settings.sheet.clone(), sheet, Rc::new(Bytes { name, bytes })));
+        }
+        let source = self.sheet.as_ref().map_or(&self.source, |sheet| &sheet.2).clone();
+        let as_converted = ReadSettings {
+            gzip: Some(false),
+            encoding: Some("utf-8".into()),
+            separator: Some(','),
+            ..settings.clone()
+        };
         loop {
-            let dialect = Dialect::detect(&*self.source, settings, names, self.late_encoding)?;
+            let mut dialect = Dialect::detect(
+                &*source,
+                if self.sheet.is_some() { &as_converted } else { settings },
+                names,
+                self.late_encoding,
+            )?;
+            dialect.sheet = self.sheet.as_ref().map(|(_, sheet, _)| (sheet.name.clone(), sheet.others.clone()));
             let may_guess = dialect.may_be_legacy;
-            match read(&*self.source, dialect) {
+            match read(&*source, dialect) {
                 Ok(value) => return Ok(value),
                 Err(Stop::NotUtf8 { sample, .. }) if may_guess && self.late_encoding.is_none() => {
                     self.late_encoding = Some(text::guess_legacy(&sample));
                 }
-                Err(stop) => return Err(stop.into_error(self.source.name())),
+                Err(stop) => return Err(stop.into_error(source.name())),
             }
         }
     }
@@ -176,7 +206,8 @@ impl Table {
 
     /// Where a cell is, for a message.
     pub fn place(&self, row: usize, column: &str) -> String {
-        place(&self.file_name, self.shape.line_of(row), column)
+        let date = self.dialect.wide.as_ref().map(|wide| format!(" at {}", wide.date_of(row)));
+        place(&self.file_name, self.shape.line_of(row), column) + &date.unwrap_or_default()
     }
 
     fn column(&self, name: &str, kind: Kind) -> Result<&Column> {

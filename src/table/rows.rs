@@ -30,12 +30,14 @@ pub struct Shape {
     pub first_short_line: u64,
     /// The row and its line, wherever a row does not directly follow the one before.
     jumps: Vec<(usize, u64)>,
+    /// More than one where each date has a column.
+    rows_a_line: usize,
 }
 
 impl Shape {
     pub fn line_of(&self, row: usize) -> u64 {
         let (first_row, line) = self.jumps[self.jumps.partition_point(|&(first_row, _)| first_row <= row) - 1];
-        line + (row - first_row) as u64
+        line + ((row - first_row) / self.rows_a_line) as u64
     }
 }
 
@@ -49,10 +51,17 @@ pub fn read(
     visit: impl FnMut(Record) -> Result<()>,
 ) -> Result<Shape, Stop> {
     let file = source.name();
-    let mut rows = Rows { file, dialect, most_rows, shape: Shape::default(), next_line: 0, visit };
+    let mut rows = Rows {
+        file,
+        dialect,
+        most_rows,
+        shape: Shape { rows_a_line: dialect.wide.as_ref().map_or(1, |wide| wide.rows_a_line()), ..Shape::default() },
+        next_line: 0,
+        visit,
+    };
     let mut header_cells: Vec<String> = Vec::new();
     let mut held: Vec<OwnedRecord> = Vec::new();
-    let finds_footer = settings.footer != Some(Footer::None) && dialect.columns.len() > 1;
+    let finds_footer = settings.footer != Some(Footer::None) && dialect.width > 1;
     let reader = text::decoded(text::unpacked(source, dialect.gzip, progress), dialect.encoding);
     split(reader, dialect.separator, |record| {
         let first = record.cells().find(|cell| !cell.is_empty());
@@ -63,9 +72,7 @@ pub fn read(
             Some(_) if record.cells().eq(header_cells.iter().map(String::as_str)) => rows.shape.repeated_headers += 1,
             // Only the end of the file shows whether this is a footer.
             Some(first)
-                if finds_footer
-                    && held.len() < MOST_FOOTER_ROWS
-                    && could_be_footer(record, first, dialect.columns.len()) =>
+                if finds_footer && held.len() < MOST_FOOTER_ROWS && could_be_footer(record, first, dialect.width) =>
             {
                 held.push(OwnedRecord::new(record));
             }
@@ -103,24 +110,24 @@ struct Rows<'a, Visit> {
 impl<Visit: FnMut(Record) -> Result<()>> Rows<'_, Visit> {
     #[inline]
     fn accept(&mut self, record: Record) -> Result<()> {
-        if record.width() != self.dialect.columns.len()
-            || record.spans_lines
-            || self.shape.rows as u64 == self.most_rows
-        {
+        if record.width() != self.dialect.width || record.spans_lines || self.shape.rows as u64 >= self.most_rows {
             self.check_unusual(record)?;
         }
         if record.line != self.next_line {
             self.shape.jumps.push((self.shape.rows, record.line));
         }
         self.next_line = record.line + 1;
-        self.shape.rows += 1;
-        (self.visit)(record)
+        self.shape.rows += self.shape.rows_a_line;
+        match &self.dialect.wide {
+            None => (self.visit)(record),
+            Some(wide) => wide.rows(record).try_for_each(|row| (self.visit)(row.get())),
+        }
     }
 
     #[cold]
     fn check_unusual(&mut self, record: Record) -> Result<()> {
-        let (file, line, width) = (self.file, record.line, self.dialect.columns.len());
-        if self.shape.rows as u64 == self.most_rows {
+        let (file, line, width) = (self.file, record.line, self.dialect.width);
+        if self.shape.rows as u64 >= self.most_rows {
             fail!(
                 "{file} has more than {} rows, the limit with this many columns in use. Use fewer columns, or group equal \
                  rows with a count column.",
@@ -143,7 +150,8 @@ impl<Visit: FnMut(Record) -> Result<()>> Rows<'_, Visit> {
         if record.spans_lines && record.untrimmed_cells().any(swallows_rows) {
             return Err(Stop::OpenQuote { line }.into_error(file));
         }
-        if record.width() < width {
+        // A sheet has no cells beyond a row's last value.
+        if record.width() < width && self.dialect.sheet.is_none() {
             self.shape.first_short_line = if self.shape.short_rows == 0 { line } else { self.shape.first_short_line };
             self.shape.short_rows += 1;
         }

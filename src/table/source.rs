@@ -2,6 +2,8 @@
 
 use std::io::{self, Read};
 
+use sha2::{Digest, Sha256};
+
 /// A file that can be read in pieces, and more than once.
 pub trait Source {
     fn name(&self) -> &str;
@@ -54,4 +56,13 @@ impl Read for Cursor<'_> {
         }
         Ok(length)
     }
+}
+
+/// SHA-256, in hexadecimal.
+pub fn digest(source: &dyn Source, progress: &dyn Fn(f64)) -> io::Result<String> {
+    let (mut hasher, mut cursor, mut buffer) = (Sha256::new(), Cursor::new(source, progress), vec![0; 1 << 20]);
+    while let length @ 1.. = cursor.read(&mut buffer)? {
+        hasher.update(&buffer[..length]);
+    }
+    Ok(hasher.finalize().iter().map(|byte| format!("{byte:02x}")).collect())
 }

@@ -59,9 +59,16 @@ pub struct OwnedRecord {
 
 impl OwnedRecord {
     pub fn new(record: Record) -> Self {
-        let first = record.starts[0];
-        let text = record.text[first..record.starts[record.width()] - 1].into();
-        Self { line: record.line, text, starts: record.starts.iter().map(|start| start - first).collect() }
+        Self::from_cells(record.line, record.cells())
+    }
+
+    pub fn from_cells<'a>(line: u64, cells: impl Iterator<Item = &'a str>) -> Self {
+        let (mut text, mut starts) = (String::new(), vec![0]);
+        for cell in cells {
+            text.extend([cell, ","]);
+            starts.push(text.len());
+        }
+        Self { line, text, starts }
     }
 
     pub fn get(&self) -> Record<'_> {

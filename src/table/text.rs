@@ -87,7 +87,7 @@ pub fn require_text(stored: &[u8], text: &str, file: &str) -> Result<()> {
         (b"\x89PNG", "an image"),
         (b"\xff\xd8\xff", "an image"),
         (b"PAR1\x15", "a Parquet file"),
-        (b"PK\x03\x04", "a zip archive or a workbook"),
+        (b"PK\x03\x04", "a packed workbook"),
         (b"\xd0\xcf\x11\xe0", "an Office document"),
     ];
     let controls = text.bytes().filter(|&byte| byte < 9 || (14..26).contains(&byte)).count();

@@ -29,7 +29,7 @@ pub fn show(result: &ChallengersResult, view: &mut View) {
 
     let mut table = Table::new(
         "Two-sample tests",
-        ["Horizon", "Events", "D", "At percentile", "p (paired)", "p (textbook)", "Note"],
+        ["Horizon", "Events", "D", "At percentile", "p (paired)", "p (textbook)", "p (means)", "Note"],
     );
     for test in &result.tests {
         let figures = [
@@ -38,6 +38,7 @@ pub fn show(result: &ChallengersResult, view: &mut View) {
             Cell::fixed(test.percentile, 1),
             Cell::p(test.p_paired),
             Cell::p(test.p_textbook),
+            Cell::p(test.p_means),
         ];
         table.row(
             [Cell::text(months(test.horizon))].into_iter().chain(figures).chain([Cell::optional(test.reason.as_ref())]),

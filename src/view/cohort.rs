@@ -128,7 +128,7 @@ fn cumulative(title: String, test: &CohortTest, score: &str, display: Display) -
             .into_iter()
             .max_by(|one, other| one[1].total_cmp(&other[1]))?;
         plot.label(
-            [percentile, (top + if percentile > 30.0 { 0.06 } else { 0.3 }).min(0.96)],
+            [percentile, (top + if percentile > 30.0 { 0.06 } else { 0.55 }).min(0.96)],
             format!("d = {}", words::significant(d, 2)),
         );
     }
@@ -181,7 +181,10 @@ fn grid(grid: &Grid, result: &CohortResult, width: u32) -> Plot {
         grid.within.map_or_else(|| "had an event".into(), |_| format!("defaulted within {}", months(grid.within)));
     let reading = match each {
         1 => format!("A cross marks one that {event}."),
-        _ => format!("A tile stands for {} neighbours, and is darker where more of them {event}.", words::count(each)),
+        _ => format!(
+            "A tile stands for {} neighbours, and has a stronger colour where more of them {event}.",
+            words::count(each)
+        ),
     };
     plot.caption(format!(
         "{}, from the safest at the top left to the riskiest at the bottom right. {reading}",
@@ -219,7 +222,7 @@ pub fn table<'a>(title: &str, first_column: &str, tests: impl IntoIterator<Item 
             Cell::optional(test.reason.as_ref()),
         ]);
     }
-    table.without_empty_columns().note("Percentile 100 is the riskiest. Events in small cohorts are left out.")
+    table.without_empty_columns().note("Percentile 100 is the riskiest. Events in small cohorts are left out. With B permutations, p cannot go below 1 / (B + 1).")
 }
 
 fn binomial_table(tests: &[CohortTest]) -> Table {

@@ -12,7 +12,7 @@ pub fn show(result: &ConsistencyResult, view: &mut View) {
     view.method.push(
         "Each sample is drawn without replacement with an exact number of defaults, and gets its own logit (Ng, 2012). A \
          sample is paired with the next at its rate, and with the one of the same number at each other rate. Reversals are \
-         counted on the linear predictor, among firms common to the pair. The paper's test rejects only pairs that agree \
+         counted on the linear predictor, among firms common to the pair. Ng's test rejects only pairs that agree \
          less than unrelated rankings would.",
     );
     view.method.push(logit::METHOD);
@@ -24,18 +24,7 @@ pub fn show(result: &ConsistencyResult, view: &mut View) {
 
     let mut designs = Table::new(
         "Reversals between pairs of samples",
-        [
-            "Samples",
-            "Pairs",
-            "Mean",
-            "SE",
-            "SD",
-            "Min",
-            "Max",
-            "CV",
-            "Rejected by the paper's test",
-            "No better than random",
-        ],
+        ["Samples", "Pairs", "Mean", "SE", "SD", "Min", "Max", "CV", "Rejected by Ng's test", "No better than random"],
     );
     for design in &result.designs {
         let figures = [Some(design.mean), design.se, design.sd].map(|figure| Cell::fixed(figure, 2));

@@ -1,10 +1,12 @@
 //! A result as a document: its verdict, charts, tables and method. The page shows any such document alike.
 
 pub mod borrowers;
+pub mod calibration;
 pub mod challengers;
 pub mod cohort;
 pub mod consistency;
-pub mod data;
+pub mod data_check;
+pub mod drift;
 pub mod events;
 pub mod exclusion;
 pub mod head_to_head;
@@ -81,23 +83,19 @@ pub struct Stop {
 
 impl View {
     pub fn new(finding: &Finding, layout: Layout) -> Self {
-        let mut view = Self::plain(finding.verdict.clone(), finding.notes.clone(), layout);
-        view.is_undefined = finding.reason.is_some();
-        view.account("Rows of the file", &finding.rows);
-        finding.units.iter().for_each(|units| view.account("Obligors by date", units));
-        view
-    }
-
-    fn plain(verdict: String, notes: Vec<String>, layout: Layout) -> Self {
-        Self {
+        let (verdict, notes) = (finding.verdict.clone(), finding.notes.clone());
+        let mut view = Self {
             verdict,
-            is_undefined: false,
+            is_undefined: finding.reason.is_some(),
             notes,
             blocks: Vec::new(),
             accounts: Vec::new(),
             method: Vec::new(),
             layout,
-        }
+        };
+        view.account("Rows of the file", &finding.rows);
+        finding.units.iter().for_each(|units| view.account("Units of the analysis", units));
+        view
     }
 
     fn account(&mut self, title: &str, account: &Account) {

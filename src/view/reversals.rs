@@ -113,7 +113,7 @@ fn scatter(result: &ReversalsResult) -> Plot {
         );
     }
     plot.caption(if result.is_gridded() {
-        "Darker where there are more obligors. On the diagonal the two agree."
+        "Stronger colour where there are more obligors. On the diagonal the two agree."
     } else {
         "On the diagonal the two agree."
     })

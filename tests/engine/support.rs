@@ -70,7 +70,7 @@ pub fn run(file: impl AsRef<[u8]>, study: &Value) -> Value {
     result
 }
 
-fn check_accounts(value: &Value) {
+pub fn check_accounts(value: &Value) {
     if let Some(left_out) = value.get("left_out").and_then(Value::as_array) {
         assert_eq!(
             number(&value["read"]),

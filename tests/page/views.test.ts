@@ -150,18 +150,30 @@ viewTest("How near to default is each grade?", async ({ charts }) => {
 });
 
 viewTest("Is a BB here a BB there?", async ({ verdict, charts }) => {
-  assert.match(await verdict(), /^By PD, a grade in Energy .* worse in Finance/);
+  assert.match(await verdict(), /By PD, a grade in Energy .* worse in Finance/);
   assert.equal((await charts())[0], "By PD");
 });
 
-viewTest("Which of two borrowers is riskier?", async ({ field, click, verdict }) => {
+viewTest("Which of two borrowers is riskier?", async ({ page, field, click, verdict }) => {
   assert.match(await verdict(), /BB in Energy is riskier by PD/);
   await field("First: id").fill("SIM1100");
   await click("Run");
-  assert.match(await verdict(), /SIM1100 \(/);
+  assert.match(await page.locator("thead").first().innerText(), /SIM1100 \(/);
 });
 
 pageTest("a ready matrix reaches a heat map", async ({ upload, charts }) => {
   await upload(",A,B,D\nA,160,40,0\nB,10,70,20\n");
   assert.deepEqual(await charts(), ["Per cent over 12 months (powers)", "Moves counted"]);
+});
+
+viewTest("Are the PDs the right size?", async ({ table, charts }) => {
+  assert.equal((await table("By grade")).length, 22);
+  assert.equal((await charts())[0], "Predicted against observed");
+});
+
+viewTest("Has the book drifted?", async ({ table }) => {
+  assert.deepEqual(
+    [(await table("Population stability")).length, (await table("Matrix weighted bandwidth")).length],
+    [7, 1],
+  );
 });

@@ -21,11 +21,9 @@ function userOf(page) {
       await button(name).first().click();
       await idle();
     },
-    async load(...files) {
-      await page.setInputFiles(
-        "input[type=file]",
-        files.map(([name, text]) => ({ name, mimeType: "text/csv", buffer: Buffer.from(text) })),
-      );
+    async load([name, text], label = "Choose a file") {
+      await page.getByLabel(label).setInputFiles({ name, mimeType: "text/csv", buffer: Buffer.from(text) });
+      await page.waitForTimeout(50);
       await idle();
     },
     async upload(text, name = "book.csv") {

@@ -5,12 +5,16 @@ import { version } from "../../package.json";
 import { EngineClient } from "../engine/client.ts";
 import { Refusal } from "../engine/errors.ts";
 import { node } from "../engine/node.ts";
+import type { InputFile } from "../engine/protocol.ts";
+import { makeReport } from "../report/report.ts";
 
-const help = `Usage: notchwise run STUDY.json FILE
+const help = `Usage: notchwise run STUDY.json FILE [MORE...]
+       notchwise report STUDY.json FILE [MORE...] [--names]
 
-Runs a study on a file of ratings, scores and defaults, and prints the result as JSON.
-Warnings and progress go to stderr.
+Runs a study on a file of ratings, scores and defaults. run prints the result as JSON, and report prints
+an HTML report. MORE are the files that the study joins, in its order. Warnings and progress go to stderr.
 
+      --names    Let the report name obligors
   -h, --help     Show this text
   -v, --version  Show the version
 
@@ -20,9 +24,13 @@ function refuse(message: string): never {
   throw new Refusal({ message, question: null });
 }
 
-function parse(): { help?: boolean; version?: boolean; words: string[] } {
+function parse(): { help?: boolean; version?: boolean; names?: boolean; words: string[] } {
   try {
-    const options = { help: { type: "boolean", short: "h" }, version: { type: "boolean", short: "v" } } as const;
+    const options = {
+      names: { type: "boolean" },
+      help: { type: "boolean", short: "h" },
+      version: { type: "boolean", short: "v" },
+    } as const;
     const { values, positionals } = parseArgs({ options, allowPositionals: true });
     return { ...values, words: positionals };
   } catch (error) {
@@ -41,27 +49,49 @@ function read(path: string): Promise<Buffer> {
   );
 }
 
-async function run(studyPath: string, filePath: string): Promise<void> {
+/** The names of the files that a study joins. What is wrong with a study is the engine's to say. */
+function joinedNames(study: string): string[] {
+  try {
+    return Object.keys(JSON.parse(study.trim()).files ?? {});
+  } catch {
+    return [];
+  }
+}
+
+async function runStudy(client: EngineClient, study: string): Promise<string> {
+  const results = await client.call("analyze", study);
+  for (const warning of results.warnings) console.error(`warning: ${warning}`);
+  return JSON.stringify(results, null, 2);
+}
+
+async function run(studyPath: string, [filePath = "", ...more]: string[], task: typeof runStudy): Promise<void> {
   const studyBytes = await read(studyPath);
   // PowerShell's redirection writes UTF-16.
   const study = studyBytes.toString(studyBytes[0] === 0xff ? "utf16le" : "utf8");
-  const client = new EngineClient(node, { name: basename(filePath), content: await read(filePath) });
-  const status = (text: string): boolean => process.stderr.isTTY && process.stderr.write(`\r\x1b[K${text}`);
+  const names = joinedNames(study);
+  if (more.length > names.length)
+    refuse(`${more[names.length]} is one file more than the study joins. List it under the study's files.`);
+  const input = async (path: string): Promise<InputFile> => ({ name: basename(path), content: await read(path) });
+  const others = await Promise.all(more.map(async (path, index) => [names[index], await input(path)]));
+  const client = new EngineClient(node, await input(filePath), Object.fromEntries(others));
+  const status = (text: string): boolean => process.stderr.isTTY && process.stderr.write(`\x1b[K${text}\r`);
   client.onProgress = ({ stage, share }) => status(`${stage}: ${Math.floor(100 * share)}%`);
-  const results = await client.call("analyze", study).finally(() => {
+  const output = await task(client, study).finally(() => {
     client.stop();
     status("");
   });
-  for (const warning of results.warnings) console.error(`warning: ${warning}`);
-  console.log(JSON.stringify(results, null, 2));
+  console.log(output);
 }
 
 try {
   const options = parse();
-  const [verb, studyPath, filePath, ...extra] = options.words;
+  const [verb, studyPath, ...paths] = options.words;
+  const report: typeof runStudy = (client, study) =>
+    makeReport(client, study, { namesObligors: options.names === true });
+  const task = verb === "run" ? runStudy : verb === "report" ? report : undefined;
   if (options.help) console.log(help);
   else if (options.version) console.log(version);
-  else if (verb === "run" && studyPath && filePath && extra.length === 0) await run(studyPath, filePath);
+  else if (task && studyPath && paths.length > 0) await run(studyPath, paths, task);
   else refuse("Expected: notchwise run STUDY.json FILE. See notchwise --help.");
 } catch (error) {
   console.error(`notchwise: ${(error as Error).message}`);

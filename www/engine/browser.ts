@@ -1,7 +1,7 @@
 // A page opened from file:// can fetch nothing, so the wasm and the worker's source are part of the script.
 import gzippedBase64 from "embedded:wasm";
 import workerSource from "embedded:worker";
-import type { FromWorker, Platform } from "./protocol.ts";
+import type { FromWorker, Platform, WorkerHandle } from "./protocol.ts";
 
 let compiled: Promise<WebAssembly.Module> | undefined;
 let workerUrl: string | undefined;
@@ -12,6 +12,16 @@ async function compile(): Promise<WebAssembly.Module> {
   for (let index = 0; index < text.length; index++) packed[index] = text.charCodeAt(index);
   const unpacked = new Blob([packed]).stream().pipeThrough(new DecompressionStream("gzip"));
   return WebAssembly.compile(await new Response(unpacked).arrayBuffer());
+}
+
+export function spawnFrom(url: string | URL, onMessage: (message: FromWorker) => void): WorkerHandle {
+  const worker = new Worker(url);
+  worker.onmessage = (event: MessageEvent<FromWorker>) => onMessage(event.data);
+  worker.onerror = (event) => {
+    event.preventDefault();
+    onMessage({ type: "crashed", cause: event.message ?? "the worker could not start" });
+  };
+  return { post: (message) => worker.postMessage(message), terminate: () => worker.terminate() };
 }
 
 export const browser: Platform = {
@@ -25,12 +35,6 @@ export const browser: Platform = {
   },
   spawn(onMessage) {
     workerUrl ??= URL.createObjectURL(new Blob([workerSource], { type: "text/javascript" }));
-    const worker = new Worker(workerUrl);
-    worker.onmessage = (event: MessageEvent<FromWorker>) => onMessage(event.data);
-    worker.onerror = (event) => {
-      event.preventDefault();
-      onMessage({ type: "crashed", cause: event.message ?? "the worker could not start" });
-    };
-    return { post: (message) => worker.postMessage(message), terminate: () => worker.terminate() };
+    return spawnFrom(workerUrl, onMessage);
   },
 };

@@ -18,6 +18,7 @@ export class EngineClient {
   onPreview: (view: View) => void = () => {};
   readonly #platform: Platform;
   readonly #file: InputFile | undefined;
+  readonly #others: Record<string, InputFile>;
   #worker: WorkerHandle | undefined;
   #pending: Pending | undefined;
   #pool: EngineClient[] = [];
@@ -25,9 +26,15 @@ export class EngineClient {
   /** Rises with each stop, which makes void what was begun before. */
   #epoch = 0;
 
-  constructor(platform: Platform, file?: InputFile) {
+  constructor(platform: Platform, file?: InputFile, others: Record<string, InputFile> = {}) {
+    this.#others = others;
     this.#platform = platform;
     this.#file = file;
+  }
+
+  /** The main file first. */
+  get fileNames(): string[] {
+    return [this.#file ?? [], ...Object.values(this.#others)].flat().map(({ name }) => name);
   }
 
   call<Name extends keyof Calls>(name: Name, ...args: Parameters<Calls[Name]>): Promise<ReturnType<Calls[Name]>> {
@@ -62,7 +69,7 @@ export class EngineClient {
     const worker = this.#platform.spawn((message) => {
       if (this.#worker === worker) this.#receive(worker, message);
     });
-    worker.post({ type: "start", module, file: this.#file, hasPool: this.#platform.cores > 1 });
+    worker.post({ type: "start", module, file: this.#file, others: this.#others, hasPool: this.#platform.cores > 1 });
     this.#worker = worker;
     return worker;
   }

@@ -8,3 +8,8 @@ declare module "embedded:wasm" {
   const gzippedBase64: string;
   export default gzippedBase64;
 }
+
+declare module "embedded:report-style" {
+  const css: string;
+  export default css;
+}

@@ -1,6 +1,8 @@
 // The messages between the engine's workers and whoever started them.
+
 import type { Failure, Overview, ScaleCheck, Shown, View } from "../../build/page.js";
 import type { Results } from "../../build/results.js";
+import type { Study } from "../../build/study.js";
 
 export interface InputFile {
   name: string;
@@ -13,6 +15,8 @@ export interface Calls {
   analyze(study: string): Results;
   show(study: string, width: number): Shown;
   checkScale(name: string, measure: string, labels: string[]): ScaleCheck;
+  checkStudy(study: string): Study;
+  digests(): string[];
   sample(): Uint8Array<ArrayBuffer>;
   loadJob(job: Uint8Array): undefined;
   runSlice(from: number, to: number): Float64Array;
@@ -25,7 +29,13 @@ export interface Progress {
 }
 
 export type ToWorker =
-  | { type: "start"; module: WebAssembly.Module; file: InputFile | undefined; hasPool: boolean }
+  | {
+      type: "start";
+      module: WebAssembly.Module;
+      file: InputFile | undefined;
+      others: Record<string, InputFile>;
+      hasPool: boolean;
+    }
   | { type: "call"; name: keyof Calls; args: unknown[] }
   | { type: "slice"; values: Float64Array };
 

@@ -1,7 +1,7 @@
 // Runs the engine in a worker. One that is given a file serves studies; one that is not is a member of the pool.
-import { checkScale, connect, Engine, initSync, PoolJob, sample } from "../../build/engine.js";
+import { checkScale, checkStudy, connect, Engine, initSync, PoolJob, sample } from "../../build/engine.js";
 import type { Failure, View } from "../../build/page.js";
-import type { Calls, FromWorker, ToWorker } from "./protocol.ts";
+import type { Calls, FromWorker, InputFile, ToWorker } from "./protocol.ts";
 
 const progressIntervalMs = 50;
 const previewIntervalMs = 400;
@@ -25,6 +25,8 @@ const calls: { [Name in keyof Calls]: (...args: Parameters<Calls[Name]>) => unkn
   analyze: (study) => present(engine).analyze(study),
   show: (study, width) => present(engine).show(study, width),
   checkScale,
+  checkStudy,
+  digests: () => present(engine).digests(),
   sample,
   loadJob(bytes) {
     job = new PoolJob(bytes);
@@ -32,7 +34,7 @@ const calls: { [Name in keyof Calls]: (...args: Parameters<Calls[Name]>) => unkn
   runSlice: (from, to) => present(job).run(from, to),
 };
 
-function start({ module, file, hasPool }: Extract<ToWorker, { type: "start" }>): void {
+function start({ module, file, others, hasPool }: Extract<ToWorker, { type: "start" }>): void {
   initSync({ module });
   connect({
     progress(stage, share) {
@@ -56,10 +58,9 @@ function start({ module, file, hasPool }: Extract<ToWorker, { type: "start" }>):
     },
     crashed: (cause) => post({ type: "crashed", cause }),
   });
-  if (file) {
-    const { name, content } = file;
-    engine = new Engine(name, content instanceof Uint8Array ? content.length : content.size, content);
-  }
+  const sizeOf = ({ content }: InputFile): number => (content instanceof Uint8Array ? content.length : content.size);
+  if (file) engine = new Engine(file.name, sizeOf(file), file.content);
+  for (const [key, other] of Object.entries(others)) engine?.addFile(key, other.name, sizeOf(other), other.content);
 }
 
 async function handle(message: ToWorker): Promise<void> {

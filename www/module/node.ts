@@ -1,9 +1,11 @@
 import { node } from "../engine/node.ts";
-import { analyzeOn, nameOf } from "./analyze.ts";
+import { analyzeOn, inputOf } from "./analyze.ts";
 import type * as api from "./index.js";
 
-export const analyze: typeof api.analyze = async (file, study) => {
-  // Node's workers cannot read a Blob synchronously.
-  const content = file instanceof Blob ? new Uint8Array(await file.arrayBuffer()) : file;
-  return analyzeOn(node, { name: nameOf(file), content }, study);
+/** Node's workers cannot read a Blob synchronously. */
+const asBytes: typeof inputOf = async (content, name) => {
+  const input = await inputOf(content, name);
+  return content instanceof Blob ? { ...input, content: new Uint8Array(await content.arrayBuffer()) } : input;
 };
+
+export const analyze: typeof api.analyze = (file, study, files) => analyzeOn(node, file, study, files, asBytes);

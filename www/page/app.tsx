@@ -4,6 +4,8 @@ import { ColumnsStep } from "./columns/columns-step.tsx";
 import { type Props, plural } from "./controls.tsx";
 import { DataStep } from "./data/data-step.tsx";
 import { useFileDrop } from "./data/drop.ts";
+import { choose, openStudy } from "./files.ts";
+import { Privacy } from "./privacy.tsx";
 import { ResultsStep } from "./results/results-step.tsx";
 import type { Step } from "./state.ts";
 
@@ -17,7 +19,7 @@ export function App({ workspace }: Props): JSX.Element {
   const [, redraw] = useReducer((count: number, _: undefined) => count + 1, 0);
   const main = useRef<HTMLElement>(null);
   const { step, loaded } = workspace.state;
-  const isDragging = useFileDrop((file) => void workspace.load({ file, isSample: false, read: {} }));
+  const isDragging = useFileDrop((file) => void bring(workspace, file));
   useLayoutEffect(() => {
     workspace.onChange = () => redraw(undefined);
     // The results may not be on screen yet; beside them there is then a list of questions.
@@ -70,9 +72,15 @@ export function App({ workspace }: Props): JSX.Element {
       >
         <Body workspace={workspace} />
       </main>
+      <Privacy />
       <div aria-live="polite">{workspace.state.work && <WorkBar workspace={workspace} />}</div>
     </>
   );
+}
+
+/** A dropped file is data, unless it is a saved study. */
+async function bring(workspace: Props["workspace"], file: File): Promise<void> {
+  await (file.name.endsWith(".json") ? openStudy(workspace, await file.text()) : choose(workspace, file));
 }
 
 function WorkBar({ workspace }: Props): JSX.Element | null {

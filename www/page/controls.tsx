@@ -1,7 +1,9 @@
 // The form controls and messages that all steps share.
+
 import type { ComponentChildren, InputHTMLAttributes, JSX } from "preact";
 import { useEffect, useId, useRef, useState } from "preact/hooks";
 import { Refusal } from "../engine/errors.ts";
+import { settle } from "./files.ts";
 import type { Workspace } from "./workspace.ts";
 
 export interface Props {
@@ -142,6 +144,29 @@ export function Toggle({
   );
 }
 
+export function FileButton({
+  label,
+  isPrimary,
+  onFile,
+}: {
+  label: string;
+  isPrimary?: boolean;
+  onFile(file: File): unknown;
+}): JSX.Element {
+  const choose = ({ currentTarget }: { currentTarget: HTMLInputElement }): void => {
+    const file = currentTarget.files?.[0];
+    if (file) onFile(file);
+    // So that choosing the same file again, once it is corrected, is a change.
+    currentTarget.value = "";
+  };
+  return (
+    <label class={isPrimary ? "button primary" : "button"}>
+      {label}
+      <input type="file" class="offscreen" onChange={choose} />
+    </label>
+  );
+}
+
 /** An error, with the possible answers if it is really a question. */
 export function Problem({
   workspace,
@@ -158,13 +183,18 @@ export function Problem({
       {question && (
         <div class="actions">
           {question.answers.map(({ value, label }) => (
-            <button key={value} type="button" onClick={() => workspace.answer(question.setting, value)}>
+            <button key={value} type="button" onClick={() => settle(workspace, question.setting, value)}>
               {label}
             </button>
           ))}
         </div>
       )}
-      {children}
+      {workspace.state.step !== "data" && !question && failure.message.includes("(read.") && (
+        <button type="button" onClick={() => workspace.goTo("data")}>
+          Go to "How the file is read"
+        </button>
+      )}
+      {children}{" "}
     </div>
   );
 }

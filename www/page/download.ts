@@ -36,16 +36,24 @@ export function downloadSvg(figure: Figure): void {
   download(fileName(figure.title, "svg"), svgOf(figure));
 }
 
+/** With its title, so that it still says what it is when it is pasted somewhere. */
 export async function downloadPng(figure: Figure): Promise<void> {
-  const [scale, margin] = [3, 12];
+  const [scale, margin, heading] = [3, 12, 24];
   const image = Object.assign(new Image(), { src: URL.createObjectURL(svgOf(figure)) });
   await image.decode();
-  const canvas = new OffscreenCanvas(scale * (figure.width + 2 * margin), scale * (figure.height + 2 * margin));
+  const canvas = new OffscreenCanvas(
+    scale * (figure.width + 2 * margin),
+    scale * (figure.height + heading + 2 * margin),
+  );
   const context = canvas.getContext("2d");
   if (!context) return;
   context.fillStyle = "white";
   context.fillRect(0, 0, canvas.width, canvas.height);
-  context.drawImage(image, scale * margin, scale * margin, scale * figure.width, scale * figure.height);
+  context.scale(scale, scale);
+  context.fillStyle = "#1d2939";
+  context.font = "600 13px system-ui, sans-serif";
+  context.fillText(figure.title, margin, margin + 12, figure.width);
+  context.drawImage(image, margin, margin + heading, figure.width, figure.height);
   URL.revokeObjectURL(image.src);
   download(fileName(figure.title, "png"), await canvas.convertToBlob());
 }

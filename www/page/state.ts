@@ -1,5 +1,5 @@
 import type { Overview, ScaleCheck, Shown, View } from "../../build/page.js";
-import type { Data, Measure, ReadSettings } from "../../build/study.js";
+import type { Analysis, Data, JoinedFile, Measure, ReadSettings } from "../../build/study.js";
 import type { Progress } from "../engine/protocol.ts";
 import type { Kind, Settings } from "./questions/question.ts";
 
@@ -12,6 +12,7 @@ export interface Source {
 }
 
 export interface Roles {
+  files?: Record<string, JoinedFile> | undefined;
   data: Data;
   measures: Record<string, Measure>;
 }
@@ -21,6 +22,8 @@ export interface Card {
   id: string;
   kind: Kind;
   settings: Settings;
+  /** As a saved study has it. It is run word for word until the user changes a setting. */
+  exact?: Analysis;
   /** `study` is the text that was run: if it would now differ, the answer is stale. */
   answer?: { study: string; shown: Shown };
   failure?: Error;
@@ -33,6 +36,16 @@ export interface State {
   loaded?: Source & { overview: Overview };
   /** A file that could not be read. It is kept, so that the user can say how to read it. */
   rejected?: Source;
+  /** The further files, by their names in `roles.files`. */
+  joined: Record<string, { file: File; overview: Overview }>;
+  /** One that could not be joined, kept in case the engine's question is answered. */
+  unjoined?: { file: File; key: string; read: ReadSettings };
+  /** How an opened study reads its file. */
+  studyRead?: ReadSettings;
+  /** Settings that the present file does not fit, with the columns that it lacks. */
+  earlier?: Pick<State, "roles" | "cards" | "joined"> & { missing: string[] };
+  /** The user has changed or confirmed the roles, so they are kept for the next file that they fit. */
+  areRolesOwn: boolean;
   roles: Roles;
   /** What each graded measure makes of its column's labels, or why its scale is not valid. */
   scales: Record<string, ScaleCheck | string>;

@@ -1,41 +1,81 @@
 // The study that the page's state stands for.
-import type { Study } from "../../build/study.js";
+import type { ColumnOverview, Overview } from "../../build/page.js";
+import type { Analysis, Study } from "../../build/study.js";
 import { questionOf } from "./questions/index.ts";
 import { analysesOf, bookOf } from "./questions/question.ts";
 import type { Card, Roles, State } from "./state.ts";
 
-export function studyText(state: State, cards: readonly Card[]): string {
+function textOf(state: State, first: Analysis[], cards: readonly Card[]): string {
   const book = bookOf(state);
-  const analyses = cards.flatMap((card) => analysesOf(questionOf(card.kind), card.settings, book));
-  const study: Study = { version: 1, seed: state.seed, read: state.loaded?.read ?? {}, ...state.roles, analyses };
+  const analyses = cards.flatMap((card) =>
+    card.exact ? [card.exact] : analysesOf(questionOf(card.kind), card.settings, book),
+  );
+  const study: Study = {
+    version: 1,
+    seed: state.seed,
+    read: state.loaded?.read ?? state.studyRead ?? {},
+    ...state.roles,
+    analyses: [...first, ...analyses],
+  };
   return JSON.stringify(study);
+}
+
+export const studyText = (state: State, cards: readonly Card[]): string => textOf(state, [], cards);
+
+/** The data check, then the given questions: by default, all that have been answered. */
+export function wholeStudyText(
+  state: State,
+  cards = state.cards.filter((card) => (card.exact || card.answer) && !card.failure && !lackOf(state, card)),
+): string {
+  return textOf(state, [{ kind: "data_check" }], cards);
 }
 
 export function isStale(state: State, card: Card): boolean {
   return card.answer !== undefined && card.answer.study !== studyText(state, [card]);
 }
 
-/** Why the data cannot answer a card's question, if it cannot. */
+/** Why the data cannot answer a card's question, if it cannot. What a saved study asks for is the engine's to judge. */
 export function lackOf(state: State, card: Card): string | undefined {
-  return questionOf(card.kind).lacks(bookOf(state));
+  return card.exact ? undefined : questionOf(card.kind).lacks(bookOf(state));
 }
 
+/** Whether a question is answered as soon as the columns are confirmed. */
+export function leads(state: State, card: Card): boolean {
+  return state.cards.some(({ exact }) => exact)
+    ? card.exact !== undefined
+    : (questionOf(card.kind).leads?.(bookOf(state)) ?? false);
+}
+
+/** The columns of a joined file, or of the main one. */
+export function columnsOf({ loaded, joined }: State, file?: string | null): ColumnOverview[] {
+  return (file ? joined[file] : loaded)?.overview.columns ?? [];
+}
+
+/** Those of the main file. */
 export function columnsUsed({ data, measures }: Roles): string[] {
-  const filters = [data, ...Object.values(measures)].flatMap(({ where }) => Object.keys(where ?? {}));
-  const roles = [data.id, data.date, data.group, data.count, data.outcome?.column];
-  return [
-    ...roles,
-    ...Object.values(measures).flatMap(({ column, model }) => model?.ratios ?? column),
-    ...filters,
-  ].filter((name) => name != null);
+  const own = Object.values(measures).filter(({ file }) => !file);
+  const filters = [data, ...own].flatMap(({ where }) => Object.keys(where ?? {}));
+  const roles = [
+    data.id,
+    data.date,
+    data.group,
+    data.count,
+    data.outcome?.column,
+    data.defaults?.file ? undefined : data.defaults?.column,
+  ];
+  return [...new Set([...roles, ...own.flatMap(({ column, model }) => model?.ratios ?? column), ...filters])].filter(
+    (name) => name != null,
+  );
+}
+
+export function missingColumns(roles: Roles, overview: Overview): string[] {
+  const plain = (name: string): string => name.trim().toLowerCase().replaceAll(/\s+/g, " ");
+  const names = overview.columns.map(({ name }) => plain(name));
+  return columnsUsed(roles).filter((name) => !names.includes(plain(name)));
 }
 
 export function unusedName(wanted: string, entries: readonly [string, unknown][]): string {
   let name = wanted;
   for (let number = 2; entries.some(([other]) => other === name); number++) name = `${wanted} ${number}`;
   return name;
-}
-
-export function leads(state: State, card: Card): boolean {
-  return questionOf(card.kind).leads?.(bookOf(state)) ?? false;
 }

@@ -1,19 +1,20 @@
 import type { Shown } from "../../build/page.js";
-import type { Measure, ReadSettings } from "../../build/study.js";
+import type { Measure } from "../../build/study.js";
 import { EngineClient } from "../engine/client.ts";
 import { Cancelled } from "../engine/errors.ts";
 import type { Platform } from "../engine/protocol.ts";
-import { setIn } from "./path.ts";
 import { freshCards, questionOf } from "./questions/index.ts";
-import { isGraded, type Settings } from "./questions/question.ts";
-import type { Card, Roles, Source, State, Step } from "./state.ts";
-import { columnsUsed, isStale, lackOf, leads, studyText, unusedName } from "./study.ts";
+import { bookOf, isGraded, type Settings } from "./questions/question.ts";
+import type { Card, Roles, State, Step } from "./state.ts";
+import { columnsOf, isStale, lackOf, leads, studyText, unusedName, wholeStudyText } from "./study.ts";
 
-/** The page's state, and everything that the user can do to it. Nothing here is ever stored. */
+/** The page's state, and the work of answering its questions. Nothing here is ever stored. */
 export class Workspace {
   state: State = {
     step: "data",
+    joined: {},
     roles: { data: {}, measures: {} },
+    areRolesOwn: false,
     scales: {},
     cards: freshCards(),
     open: "summary",
@@ -22,46 +23,48 @@ export class Workspace {
   onChange: () => void = () => {};
   /** The room for charts, in pixels. */
   chartWidth: () => number = () => 900;
-  readonly #platform: Platform;
-  #engine: EngineClient;
+  readonly platform: Platform;
+  engine: EngineClient;
   #busy = new Set<{ engine: EngineClient }>();
 
-  /** The user has changed or confirmed the roles, so they are kept for the next file that they fit. */
-  #areRolesOwn = false;
-
   constructor(platform: Platform) {
-    this.#platform = platform;
-    this.#engine = new EngineClient(platform);
+    this.platform = platform;
+    this.engine = new EngineClient(platform);
   }
 
-  #set(change: Partial<State>): void {
+  set(change: Partial<State>): void {
     this.state = { ...this.state, ...change };
     this.onChange();
   }
 
   #setCard(id: string, change: Partial<Card>): void {
-    this.#set({ cards: this.state.cards.map((card) => (card.id === id ? { ...card, ...change } : card)) });
+    this.set({ cards: this.state.cards.map((card) => (card.id === id ? { ...card, ...change } : card)) });
   }
 
-  /** Shows progress while `task` runs. Says whether it succeeded; `onFailure` hears of all but a cancel. */
-  async #work(engine: EngineClient, task: () => Promise<void>, onFailure: (failure: Error) => void): Promise<boolean> {
+  /** Shows progress while `task` runs, and says how it ended. `onFailure` hears of all but a cancel. */
+  async work(
+    task: () => Promise<void>,
+    onFailure = (failure: Error): void => this.set({ failure }),
+    engine = this.engine,
+  ): Promise<"done" | "failed" | "cancelled"> {
     const ticket = { engine };
     this.#busy.add(ticket);
-    this.#set({ work: this.state.work ?? { stage: "Starting", share: 0, since: Date.now() }, failure: undefined });
+    this.set({ work: this.state.work ?? { stage: "Starting", share: 0, since: Date.now() }, failure: undefined });
     engine.onProgress = (progress) => {
       const { work } = this.state;
-      if (work) this.#set({ work: { ...progress, since: work.stage === progress.stage ? work.since : Date.now() } });
+      if (work) this.set({ work: { ...progress, since: work.stage === progress.stage ? work.since : Date.now() } });
     };
     try {
       await task();
-      return true;
+      return "done";
     } catch (error) {
-      if (!(error instanceof Cancelled)) onFailure(error as Error);
-      return false;
+      if (error instanceof Cancelled) return "cancelled";
+      onFailure(error as Error);
+      return "failed";
     } finally {
       this.#busy.delete(ticket);
       // A step that follows at once keeps the page busy, without a flicker between the two.
-      setTimeout(() => this.#busy.size === 0 && this.#set({ work: undefined }));
+      setTimeout(() => this.#busy.size === 0 && this.set({ work: undefined }));
     }
   }
 
@@ -70,73 +73,20 @@ export class Workspace {
   }
 
   goTo(step: Step): void {
-    if (step === "results" && this.state.checked?.study !== studyText(this.state, [])) void this.confirm();
-    else this.#set({ step, failure: undefined, rejected: undefined });
+    if (step === "results" && this.state.checked?.study !== wholeStudyText(this.state, [])) void this.confirm();
+    else this.set({ step, failure: undefined, rejected: undefined });
   }
 
-  /** Reads a file. Until that has succeeded, the earlier file and its settings stay. */
-  async load(source: Source): Promise<boolean> {
-    this.cancel();
-    const engine = new EngineClient(this.#platform, { name: source.file.name, content: source.file });
-    const read = async (): Promise<void> => {
-      const overview = await engine.call("overview", JSON.stringify(source.read));
-      const { loaded, roles, cards } = this.state;
-      const names = overview.columns.map(({ name }) => name);
-      const wasSet = loaded && loaded.isSample === source.isSample && this.#areRolesOwn;
-      const stillFits =
-        wasSet && columnsUsed(roles).length > 0 && columnsUsed(roles).every((name) => names.includes(name));
-      this.#engine.stop();
-      this.#engine = engine;
-      this.#set({
-        step: "data",
-        loaded: { ...source, overview },
-        rejected: undefined,
-        checked: undefined,
-        open: "summary",
-        cards: stillFits ? cards.map(({ id, kind, settings }) => ({ id, kind, settings })) : freshCards(),
-      });
-      await this.setRoles(stillFits ? roles : { data: overview.data, measures: overview.measures });
-      this.#areRolesOwn = stillFits === true;
-    };
-    const succeeded = await this.#work(engine, read, (failure) =>
-      this.#set({ step: "data", rejected: source, failure }),
-    );
-    if (this.#engine !== engine) engine.stop();
-    return succeeded;
-  }
-
-  async sampleFile(): Promise<File> {
-    const bytes = await this.#engine.call("sample");
-    return new File([bytes], "simulated-sample.csv", { type: "text/csv" });
-  }
-
-  async trySample(): Promise<void> {
-    this.cancel();
-    const start = async (): Promise<void> => {
-      const file = await this.sampleFile();
-      // Loading cancels what is under way, which this must outlast.
-      this.#busy.clear();
-      if (await this.load({ file, isSample: true, read: {} })) await this.confirm();
-    };
-    await this.#work(this.#engine, start, (failure) => this.#set({ failure }));
-  }
-
-  setReadSettings(read: ReadSettings): void {
-    const source = this.state.rejected ?? this.state.loaded;
-    if (source) void this.load({ file: source.file, isSample: source.isSample, read });
-  }
-
-  async setRoles(roles: Roles): Promise<void> {
-    this.#areRolesOwn = true;
-    this.#set({ roles, failure: undefined });
+  async setRoles(roles: Roles, areRolesOwn = true): Promise<void> {
+    this.set({ roles, areRolesOwn, failure: undefined });
     const graded = Object.entries(roles.measures).filter(([, measure]) => isGraded(measure));
     const checks = graded.map(async ([name, measure]) => {
-      const labels = this.state.loaded?.overview.columns.find((column) => column.name === measure.column)?.labels ?? [];
-      const check = this.#engine.call(
+      const column = columnsOf(this.state, measure.file).find((other) => other.name === measure.column);
+      const check = this.engine.call(
         "checkScale",
         name,
         JSON.stringify(measure),
-        labels.map(({ label }) => label),
+        column?.labels.map(({ label }) => label) ?? [],
       );
       return [
         name,
@@ -146,7 +96,7 @@ export class Workspace {
       ];
     });
     const scales = Object.fromEntries(await Promise.all(checks));
-    if (this.state.roles === roles) this.#set({ scales });
+    if (this.state.roles === roles) this.set({ scales });
   }
 
   /** Adds a measure, and shows how it ranks beside the others. */
@@ -154,53 +104,38 @@ export class Workspace {
     const { roles, cards } = this.state;
     const name = unusedName(wanted, Object.entries(roles.measures));
     await this.setRoles({ ...roles, measures: { ...roles.measures, [name]: measure } });
-    const settings = {
-      ...cards.find(({ id }) => id === "power")?.settings,
-      measures: [...Object.keys(roles.measures).slice(0, 2), name],
-    };
-    this.#setCard("power", { settings, answer: undefined });
-    this.#set({ open: "power" });
-    await this.confirm();
-  }
-
-  setSeed(seed: number): void {
-    this.#set({ seed });
-  }
-
-  /** Settles an ambiguity that the engine asked about, and tries again. */
-  async answer(setting: string[], value: string): Promise<void> {
-    const { loaded, roles, rejected } = this.state;
-    const [section, ...rest] = setting;
-    if (rejected) return this.setReadSettings(setIn(rejected.read, rest, value));
-    if (section === "read" && loaded) this.#set({ loaded: setIn(loaded, setting, value) });
-    else await this.setRoles(setIn(roles, setting, value));
+    const measures = [...Object.keys(roles.measures).slice(0, 2), name];
+    this.setSettings("power", { ...cards.find(({ id }) => id === "power")?.settings, measures });
+    this.set({ open: "power" });
     await this.confirm();
   }
 
   #show(study: string): Promise<Shown> {
-    return this.#engine.call("show", study, this.chartWidth());
+    return this.engine.call("show", study, this.chartWidth());
   }
 
   /** Checks the data under the chosen roles, and moves on to the results. */
   async confirm(): Promise<void> {
-    this.#areRolesOwn = true;
-    const study = studyText(this.state, []);
+    const study = wholeStudyText(this.state, []);
     const check = async (): Promise<void> =>
-      this.#set({ checked: { study, shown: await this.#show(study) }, step: "results" });
-    if (await this.#work(this.#engine, check, (failure) => this.#set({ step: "columns", failure })))
+      this.set({ checked: { study, shown: await this.#show(study) }, step: "results" });
+    this.set({ areRolesOwn: true });
+    if ((await this.work(check, (failure) => this.set({ step: "columns", failure }))) === "done")
       await this.open(this.state.open);
   }
 
   /** Opens a question, and answers it unless that is slow or has been done. */
   async open(id: string): Promise<void> {
-    this.#set({ open: id });
+    this.set({ open: id });
     const isWanted = (card: Card): boolean => (id === "summary" ? leads(this.state, card) : card.id === id);
-    const isDue = (card: Card): boolean => !card.answer || (id === "summary" && isStale(this.state, card));
-    await this.run(this.state.cards.filter((card) => isWanted(card) && isDue(card) && !questionOf(card.kind).isSlow));
+    const isDue = (card: Card): boolean =>
+      (!card.answer || isStale(this.state, card)) &&
+      (card.exact !== undefined || !questionOf(card.kind).waits?.(bookOf(this.state)));
+    await this.run(this.state.cards.filter((card) => isWanted(card) && isDue(card)));
   }
 
   setSettings(id: string, settings: Settings): void {
-    this.#setCard(id, { settings });
+    this.#setCard(id, { settings, exact: undefined });
   }
 
   async run(cards: readonly Pick<Card, "id">[]): Promise<void> {
@@ -208,16 +143,12 @@ export class Workspace {
       const card = this.state.cards.find((other) => other.id === id);
       if (!card || lackOf(this.state, card)) continue;
       const study = studyText(this.state, [card]);
-      let wasRefused = false;
-      this.#engine.onPreview = (preview) => this.#setCard(id, { preview });
+      this.engine.onPreview = (preview) => this.#setCard(id, { preview });
       const answer = async (): Promise<void> =>
         this.#setCard(id, { answer: { study, shown: await this.#show(study) }, failure: undefined });
-      const succeeded = await this.#work(this.#engine, answer, (failure) => {
-        wasRefused = true;
-        this.#setCard(id, { failure });
-      });
+      const ending = await this.work(answer, (failure) => this.#setCard(id, { failure }));
       this.#setCard(id, { preview: undefined });
-      if (!succeeded && !wasRefused) return;
+      if (ending === "cancelled") return;
     }
   }
 }

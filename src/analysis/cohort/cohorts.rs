@@ -150,8 +150,8 @@ impl<'a> Cohorts<'a> {
 
     pub fn account(&self) -> Account {
         let mut account = self.units.account.clone();
-        let left_out: usize = self.too_small().map(|cohort| cohort.members.len()).sum();
-        account.leave_out(format!("in a cohort of fewer than {}", self.least), left_out as u64);
+        let left_out = self.too_small().map(|cohort| cohort.size).sum();
+        account.leave_out(format!("in a cohort of fewer than {}", self.least), left_out);
         account
     }
 }

@@ -171,10 +171,10 @@ pub fn disagreement(test: &CohortTest, score: &str, confidence: Confidence) -> O
             words::percent(test.tied_share?)
         ),
         (true, false) => "it expects evenly spread percentiles, which ties, small cohorts and the first measure's own variation within a cohort all prevent. The verdict allows for these".into(),
-        (false, true) => return Some(format!("The test as published finds nothing{at} ({figures}). It looks in both directions, so it needs more evidence than the one-sided test behind the verdict.")),
+        (false, true) => return Some(format!("Miller's test as published finds nothing{at} ({figures}). It looks in both directions, so it needs more evidence than the one-sided test behind the verdict.")),
         _ => return None,
     };
-    Some(format!("The test as published says otherwise{at} ({figures}), because {cause}."))
+    Some(format!("Miller's test as published says otherwise{at} ({figures}), because {cause}."))
 }
 
 fn notes(tests: &[CohortTest], score: &str, confidence: Confidence) -> Vec<String> {

@@ -137,13 +137,13 @@ impl Cohorts<'_> {
             _ if self.units.len() == 0 => format!("Nothing is left to analyse ({}).", self.units.account.losses()),
             Some(largest) if self.kept().next().is_none() => {
                 format!(
-                    "No cohort is large enough: the largest has {}, and the minimum (min_cohort) is {}. Lower it.",
+                    "No cohort is large enough: the largest has {}, and the smallest cohort allowed (min_cohort) is {}. Lower it.",
                     words::counted(largest, "member"),
                     self.least
                 )
             }
             _ if lost > 0 => format!(
-                "No cohort with an event is large enough: {} fell in cohorts under the minimum (min_cohort) of {}. Lower it.",
+                "No cohort with an event is large enough: {} fell in cohorts under the smallest allowed (min_cohort) of {}. Lower it.",
                 words::counted(lost, "event"),
                 self.least
             ),

@@ -183,7 +183,7 @@ fn verdict(designs: &[DesignSummary], settings: &ConsistencySettings, samples: u
         "Two".into()
     };
     format!(
-        "{so_far} logits fitted to different samples of {} firms put, of all pairs of firms, {} in opposite orders. Unrelated rankings would reverse 50%.",
+        "{so_far} logits fitted to different samples of {} disagree on the order of some pairs of firms: {}. Unrelated rankings would disagree on 50%.",
         words::count(settings.sample.0.into()),
         words::list(shares)
     )

@@ -41,6 +41,8 @@ pub struct Scope {
     pub rho: Decay,
     /// Months; the cohort and Aalen–Johansen counts are taken only if this is given.
     pub windows: Option<u32>,
+    /// Cohorts start a whole window apart, even if that is over a year.
+    pub are_apart: bool,
 }
 
 /// The layers of counts. Each of Aalen–Johansen's periods has one, from `FIRST_PERIOD` on.
@@ -249,7 +251,13 @@ impl<'a> Reader<'a> {
             if left <= window {
                 moves.push(((FIRST_PERIOD as u32 + window - left) as u16, from, end(later, 1)));
             }
-            if left >= window && (left - window).is_multiple_of(window.min(12 / self.calendar.step)) {
+            if left >= window
+                && (left - window).is_multiple_of(if self.scope.are_apart {
+                    window
+                } else {
+                    window.min(12 / self.calendar.step)
+                })
+            {
                 moves.push((COHORTS as u16, from, end(later, window as usize)));
             }
         }

@@ -123,8 +123,10 @@ fn verdict(design: &Design, curves: &[Curve], comparisons: &[Comparison], confid
     let (name, phrase, area) = (&curves[best].name, design.phrase(), words::fixed(auc(best), 3));
     let rival_of = |comparison: &Comparison| comparison.first + comparison.second - best;
     let against_best = comparisons.iter().filter(|comparison| comparison.first == best || comparison.second == best);
-    // The closest call decides: the largest p-value, and among equals the highest AUC.
-    let closeness = |comparison: &Comparison| (comparison.p_adjusted.unwrap_or(2.0), auc(rival_of(comparison)));
+    // A rival that cannot be told from the best decides; if there is none, the runner-up does.
+    let closeness = |comparison: &Comparison| {
+        (comparison.p_adjusted.is_none_or(|p| !confidence.rejects(p)), auc(rival_of(comparison)))
+    };
     let Some(closest) = against_best
         .max_by(|one, other| closeness(one).partial_cmp(&closeness(other)).unwrap_or(std::cmp::Ordering::Equal))
     else {
@@ -162,9 +164,15 @@ pub fn notes(sample: &Sample, curves: &[Curve], comparisons: &[Comparison], conf
     if sample.defect.is_some() {
         return notes;
     }
-    let below_half: Vec<&String> =
-        curves.iter().filter(|curve| curve.auc.is_some_and(|auc| auc < 0.5)).map(|curve| &curve.name).collect();
-    if !below_half.is_empty() {
+    let below_half: Vec<&String> = curves
+        .iter()
+        .filter(|curve| curve.sound_interval().map(|[_, high]| high).or(curve.auc).is_some_and(|auc| auc < 0.5))
+        .map(|curve| &curve.name)
+        .collect();
+    if !below_half.is_empty() && sample.design.event.is_some_and(|event| event != crate::panel::events::Event::Default)
+    {
+        notes.push(format!("The AUC of {} is under 0.5. For changes of rating that need not be a mistake: the worst grades have the most room to rise, and the best to fall.", words::list(below_half)));
+    } else if !below_half.is_empty() {
         notes.push(format!(
             "The AUC of {} is under 0.5. It is shown as it is: check which end was stated to be riskier.",
             words::list(below_half)

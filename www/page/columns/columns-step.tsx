@@ -1,10 +1,12 @@
 import type { JSX } from "preact";
-import type { ColumnOverview } from "../../../build/page.js";
 import type { Data, History } from "../../../build/study.js";
-import { asOptions, Checks, type Option, Problem, type Props, Select, Text } from "../controls.tsx";
+import { asOptions, type Option, Problem, type Props, Select, Text } from "../controls.tsx";
 import { isGraded } from "../questions/question.ts";
-import { FilterEditor, labelOptions } from "./filter.tsx";
+import { missingColumns } from "../study.ts";
+import { FilterEditor } from "./filter.tsx";
+import { Joins } from "./joins.tsx";
 import { Measures } from "./measures.tsx";
+import { OutcomeRole } from "./outcome.tsx";
 
 type Layout = History | "flat" | "matrix";
 
@@ -27,6 +29,7 @@ export function ColumnsStep({ workspace }: Props): JSX.Element {
   const { data, measures } = roles;
   const columns = loaded?.overview.columns ?? [];
   const set = (change: Partial<Data>): void => void workspace.setRoles({ ...roles, data: { ...data, ...change } });
+  const missing = loaded ? missingColumns(roles, loaded.overview) : [];
   const isPanel = data.history != null;
   const names = asOptions(columns.map(({ name }) => name));
   const role = (key: "id" | "date" | "group" | "count", label: string, hint: string): JSX.Element => (
@@ -42,13 +45,24 @@ export function ColumnsStep({ workspace }: Props): JSX.Element {
   const setLayout = (layout: Layout): void => {
     if (layout === "matrix") void workspace.setRoles({ data: { matrix: {} }, measures: {} });
     else if (layout === "flat")
-      set({ matrix: undefined, history: undefined, period: undefined, outcome: loaded?.overview.data.outcome });
+      set({
+        matrix: undefined,
+        history: undefined,
+        period: undefined,
+        outcome: loaded?.overview.data.outcome,
+        defaults: undefined,
+      });
     else set({ matrix: undefined, history: layout, period: undefined, outcome: undefined, count: undefined });
   };
   const { matrix } = data;
 
   return (
     <div class="sheet">
+      {missing.length > 0 && (
+        <p class="notice" role="status">
+          This file lacks {missing.map((name) => `"${name}"`).join(", ")}. Choose other columns for those roles.
+        </p>
+      )}
       <section class="panel">
         <h2>What is a row?</h2>
         <p class="muted">These roles are guessed from the file. Check them, and change what is wrong.</p>
@@ -85,7 +99,7 @@ export function ColumnsStep({ workspace }: Props): JSX.Element {
           </div>
         ) : (
           <>
-            {!isPanel && <OutcomeRole data={data} columns={columns} onChange={set} />}
+            <OutcomeRole state={workspace.state} onChange={set} />
             <div class="fields">
               {role("id", "Obligor id", isPanel ? "Required." : "Optional. Clusters the errors.")}
               {role("date", "Date", isPanel ? "Required." : "Optional. Splits by month.")}
@@ -118,6 +132,7 @@ export function ColumnsStep({ workspace }: Props): JSX.Element {
           </>
         )}
       </section>
+      {!matrix && <Joins workspace={workspace} />}
       {!matrix && <Measures workspace={workspace} />}
       <Problem workspace={workspace} failure={failure} />
       <div class="actions end">
@@ -125,40 +140,6 @@ export function ColumnsStep({ workspace }: Props): JSX.Element {
           Confirm and see results
         </button>
       </div>
-    </div>
-  );
-}
-
-function OutcomeRole({
-  data,
-  columns,
-  onChange,
-}: {
-  data: Data;
-  columns: ColumnOverview[];
-  onChange(change: Partial<Data>): void;
-}): JSX.Element {
-  const { outcome } = data;
-  const find = (name: string | undefined): ColumnOverview | undefined => columns.find((column) => column.name === name);
-  const choose = (column: string): void =>
-    onChange({ outcome: column ? { column, events: find(column)?.events ?? [] } : undefined });
-  return (
-    <div class="fields">
-      <Select
-        label="Outcome"
-        hint="What happened to each row."
-        value={outcome?.column ?? ""}
-        options={[["", "None"], ...asOptions(columns.map(({ name }) => name))]}
-        onChange={choose}
-      />
-      {outcome && (
-        <Checks
-          label="Labels that mean a default"
-          values={outcome.events}
-          options={labelOptions(find(outcome.column))}
-          onChange={(events) => onChange({ outcome: { ...outcome, events } })}
-        />
-      )}
     </div>
   );
 }

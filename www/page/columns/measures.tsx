@@ -1,9 +1,10 @@
 import type { JSX } from "preact";
 import type { ColumnOverview } from "../../../build/page.js";
+import type { Results } from "../../../build/results.js";
 import type { Measure } from "../../../build/study.js";
 import { asOptions, type Option, type Props, Select, Text } from "../controls.tsx";
 import { isGraded } from "../questions/question.ts";
-import { columnsUsed, unusedName } from "../study.ts";
+import { columnsOf, columnsUsed, unusedName } from "../study.ts";
 import { FilterEditor } from "./filter.tsx";
 import { ScaleEditor, scaleSummary } from "./scale-editor.tsx";
 
@@ -24,9 +25,13 @@ const kinds: { id: string; label: string; keys: Partial<Measure> }[] = [
 const kindOf = ({ riskier, unit, scale }: Measure): string =>
   riskier === "low" ? "low" : (unit ?? riskier ?? scale ?? "own");
 
+const labelOf = ({ name, measure }: ColumnOverview): string => (measure.file ? `${name} (${measure.file})` : name);
+
 export function Measures({ workspace }: Props): JSX.Element {
-  const { loaded, roles, scales } = workspace.state;
-  const columns = loaded?.overview.columns ?? [];
+  const { roles, scales, joined, checked } = workspace.state;
+  const offered = [null, ...Object.keys(joined)].flatMap((file) =>
+    columnsOf(workspace.state, file).map((column) => ({ ...column, measure: { ...column.measure, file } })),
+  );
   const entries: Entry[] = Object.entries(roles.measures);
   const set = (next: Entry[], rating = roles.data.rating): void => {
     const graded = next.filter(([, measure]) => isGraded(measure)).map(([name]) => name);
@@ -39,9 +44,12 @@ export function Measures({ workspace }: Props): JSX.Element {
     set(next);
   };
   const used = columnsUsed(roles);
-  const otherNumbers = columns.filter(({ name, type }) => type === "number" && !used.includes(name));
+  const otherNumbers = offered.filter(
+    ({ name, type, measure }) => !measure.file && type === "number" && !used.includes(name),
+  );
 
   const row = ([name, measure]: Entry, index: number): JSX.Element => {
+    const columns = columnsOf(workspace.state, measure.file);
     const column = columns.find((other) => other.name === measure.column);
     const change = (changed: Measure): void => set(entries.with(index, [name, changed]));
     const rename = (text: string): void => {
@@ -52,12 +60,18 @@ export function Measures({ workspace }: Props): JSX.Element {
       change({
         column: measure.column,
         where: measure.where,
+        file: measure.file,
         ...kinds.find((kind) => kind.id === id)?.keys,
         ...(id === "own" && { grades: column?.grades ?? [] }),
       });
     const setColumn = (chosen: string): void => {
       const guessed = columns.find((other) => other.name === chosen)?.measure ?? measure;
-      set(entries.with(index, [name === measure.column ? unusedName(chosen, entries) : name, guessed]));
+      set(
+        entries.with(index, [
+          name === measure.column ? unusedName(chosen, entries) : name,
+          { ...guessed, file: measure.file },
+        ]),
+      );
     };
     const remove = (
       <button type="button" class="link" aria-label={`Remove ${name}`} onClick={() => set(entries.toSpliced(index, 1))}>
@@ -76,7 +90,16 @@ export function Measures({ workspace }: Props): JSX.Element {
       );
     }
     const filters = Object.entries(measure.where ?? {}).map(([by, values]) => `${by} is ${values.join(" or ")}`);
-    const facts = [...filters, ...(measure.riskier ? [] : [scaleSummary(scales[name], column, measure)])];
+    // Words have no order that could be guessed.
+    const needsOrdering =
+      measure.grades?.some((grade) => /\p{L}{4}/u.test(grade)) === true &&
+      String(measure.grades) === String(column?.grades);
+    const facts = [
+      ...(needsOrdering ? ["Sorted by spelling: check the order"] : []),
+      ...(measure.file ? [`From ${measure.file}`] : []),
+      ...filters,
+      ...(measure.riskier ? [] : [scaleSummary(scales[name], column, measure)]),
+    ];
     return (
       <fieldset key={index} class="measure" aria-label={`Measure ${name}`}>
         <div class="fields">
@@ -95,10 +118,19 @@ export function Measures({ workspace }: Props): JSX.Element {
           />
           {remove}
         </div>
-        <details>
+        <details ref={(details) => void (needsOrdering && details?.setAttribute("open", ""))}>
           <summary>{facts.join(" · ") || `Such as ${column?.preview.filter(Boolean).slice(0, 3).join(", ")}`}</summary>
           {!measure.riskier && column && (
-            <ScaleEditor measure={measure} column={column} check={scales[name]} onChange={change} />
+            <ScaleEditor
+              measure={measure}
+              column={column}
+              check={scales[name]}
+              skipped={
+                (checked?.shown.results as Results | undefined)?.data.measures.find((own) => own.name === name)
+                  ?.unknown_labels ?? []
+              }
+              onChange={change}
+            />
           )}
           <FilterEditor
             label="Take it only from rows by"
@@ -122,8 +154,8 @@ export function Measures({ workspace }: Props): JSX.Element {
         <Select
           label="Add a rating or score"
           value=""
-          options={[["", "Choose a column…"], ...asOptions(columns.map(({ name }) => name))]}
-          onChange={(chosen) => add(columns.filter(({ name }) => name === chosen))}
+          options={[["", "Choose a column…"], ...asOptions(offered.map(labelOf))]}
+          onChange={(chosen) => add(offered.filter((column) => labelOf(column) === chosen))}
         />
         {otherNumbers.length > 1 && (
           <button type="button" onClick={() => add(otherNumbers)}>

@@ -38,10 +38,12 @@ interface EditorProps {
   measure: Measure;
   column: ColumnOverview;
   check: Check;
+  /** What the last data check skipped, which unlike the column's labels allows for the measure's filter. */
+  skipped: LabelCount[];
   onChange(measure: Measure): void;
 }
 
-export function ScaleEditor({ measure, column, check, onChange }: EditorProps): JSX.Element {
+export function ScaleEditor({ measure, column, check, skipped, onChange }: EditorProps): JSX.Element {
   const split = (text: string, separator: RegExp): string[] =>
     text
       .split(separator)
@@ -71,7 +73,11 @@ export function ScaleEditor({ measure, column, check, onChange }: EditorProps): 
       aliases: Object.fromEntries(target ? [...others, [label, target === skip ? null : target]] : others),
     });
   };
-  const unknown = scale ? strangers(scale, column, measure) : [];
+  const isOwn = ({ label }: LabelCount): boolean =>
+    Object.keys(measure.where ?? {}).length === 0 ||
+    Object.hasOwn(measure.aliases ?? {}, label) ||
+    skipped.some((other) => other.label === label);
+  const unknown = scale ? strangers(scale, column, measure).filter(isOwn) : [];
   return (
     <>
       <div class="fields">

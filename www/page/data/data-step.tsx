@@ -1,15 +1,16 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import type { Overview } from "../../../build/page.js";
-import { Notes, Problem, type Props, plural, Scroller, Text } from "../controls.tsx";
+import { FileButton, Notes, Problem, type Props, plural, Scroller, Text } from "../controls.tsx";
 import { download } from "../download.ts";
+import { choose, openStudy, restoreEarlier, sampleFile, setReadSettings, trySample } from "../files.ts";
 import { pastedFile } from "./drop.ts";
 import { ReadSettingsForm } from "./read-settings.tsx";
 
 const mostColumnsShown = 200;
 
 export function DataStep({ workspace }: Props): JSX.Element {
-  const { loaded, rejected, failure } = workspace.state;
+  const { loaded, rejected, failure, earlier, studyRead } = workspace.state;
   const source = rejected ?? loaded;
   return (
     <div class="sheet">
@@ -23,10 +24,26 @@ export function DataStep({ workspace }: Props): JSX.Element {
         </div>
       )}
       <Chooser workspace={workspace} />
+      {studyRead && !loaded && (
+        <p class="notice" role="status">
+          The study is open. Now choose the file to run it on.
+        </p>
+      )}
+      {earlier && (
+        <div class="notice" role="status">
+          <p>
+            Your earlier settings do not fit this file, which lacks{" "}
+            {earlier.missing.map((name) => `"${name}"`).join(", ")}. Its roles have been guessed afresh.
+          </p>
+          <button type="button" onClick={() => restoreEarlier(workspace)}>
+            Go back to the earlier settings
+          </button>
+        </div>
+      )}
       <Problem workspace={workspace} failure={failure}>
         {loaded && rejected && <p class="muted">{loaded.file.name} is still loaded, with its settings.</p>}
       </Problem>
-      {rejected && <ReadSettingsForm read={rejected.read} onChange={(read) => workspace.setReadSettings(read)} />}
+      {rejected && <ReadSettingsForm read={rejected.read} onChange={(read) => setReadSettings(workspace, read)} />}
       {loaded && (
         <section class="panel">
           <div class="panel-head">
@@ -47,7 +64,7 @@ export function DataStep({ workspace }: Props): JSX.Element {
             <ReadSettingsForm
               read={loaded.read}
               found={loaded.overview.file}
-              onChange={(read) => workspace.setReadSettings(read)}
+              onChange={(read) => setReadSettings(workspace, read)}
             />
           )}
         </section>
@@ -58,27 +75,19 @@ export function DataStep({ workspace }: Props): JSX.Element {
 
 function Chooser({ workspace }: Props): JSX.Element {
   const [pasted, setPasted] = useState<string>();
-  const load = (file: File | undefined): void => file && void workspace.load({ file, isSample: false, read: {} });
   const downloadSample = async (): Promise<void> => {
-    const file = await workspace.sampleFile();
+    const file = await sampleFile(workspace);
     download(file.name, file);
   };
   return (
     <section class={workspace.state.loaded ? "dropzone compact" : "dropzone"} aria-label="Load data">
       <p class="dropzone-title">{workspace.state.loaded ? "Drop another file here" : "Drop a CSV file here"}</p>
       <div class="actions">
-        <label class={workspace.state.loaded ? "button" : "button primary"}>
-          Choose a file
-          <input
-            type="file"
-            class="offscreen"
-            onChange={({ currentTarget }) => {
-              load(currentTarget.files?.[0]);
-              // So that choosing the same file again, once it is corrected, is a change.
-              currentTarget.value = "";
-            }}
-          />
-        </label>
+        <FileButton
+          label="Choose a file"
+          isPrimary={!workspace.state.loaded}
+          onFile={(file) => choose(workspace, file)}
+        />
         <button
           type="button"
           aria-expanded={pasted !== undefined}
@@ -86,9 +95,10 @@ function Chooser({ workspace }: Props): JSX.Element {
         >
           Paste text
         </button>
-        <button type="button" onClick={() => workspace.trySample()}>
-          Try the sample
+        <button type="button" onClick={() => trySample(workspace)}>
+          Try the sample{" "}
         </button>
+        <FileButton label="Open a study" onFile={async (file) => openStudy(workspace, await file.text())} />
       </div>
       {pasted !== undefined && (
         <div class="paste">
@@ -98,13 +108,14 @@ function Chooser({ workspace }: Props): JSX.Element {
             value={pasted}
             onChange={setPasted}
           />
-          <button type="button" disabled={pasted.trim() === ""} onClick={() => load(pastedFile(pasted))}>
+          <button type="button" disabled={pasted.trim() === ""} onClick={() => choose(workspace, pastedFile(pasted))}>
             Use this text
           </button>
         </div>
       )}
       <p class="muted hint">
-        One row for each loan with its outcome, or a rating history with an id and a date. Any separator; gzip is fine.{" "}
+        One row for each loan with its outcome, or a rating history with an id and a date. gzip and Excel workbooks are
+        fine too.{" "}
         <button type="button" class="link" onClick={downloadSample}>
           Download the simulated panel as a template
         </button>

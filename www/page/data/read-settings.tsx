@@ -50,6 +50,17 @@ export function ReadSettingsForm({ read, found, onChange }: FormProps): JSX.Elem
     <details>
       <summary>How the file is read</summary>
       <div class="fields">
+        {found?.sheet && choice("sheet", "Sheet", asOptions(found.sheets), found.sheet)}
+        <Select
+          label="One column for each date"
+          value={String(read.wide ?? "")}
+          options={[
+            ["", found ? `Detected: ${found.wide ? "yes" : "no"}` : "Detect"],
+            ["true", "Yes"],
+            ["false", "No"],
+          ]}
+          onChange={(value) => onChange({ ...read, wide: value ? value === "true" : undefined })}
+        />
         {choice("separator", "Separator", separators, found?.separator)}
         {choice("encoding", "Encoding", encodings, found?.encoding)}
         <Text

@@ -1,4 +1,7 @@
+import type { Analysis } from "../../../build/study.js";
+import { titles } from "../../report/titles.ts";
 import type { Card } from "../state.ts";
+import { calibration, drift } from "./calibration.ts";
 import { challengers, cohort, headToHead, screen } from "./information.ts";
 import { borrowers, mapping, migration, rdd } from "./migration.ts";
 import type { Kind, Question } from "./question.ts";
@@ -21,6 +24,8 @@ const questions: Record<Kind, Question> = {
   rdd,
   mapping,
   borrowers,
+  calibration,
+  drift,
 };
 
 export function questionOf(kind: Kind): Question {
@@ -29,4 +34,25 @@ export function questionOf(kind: Kind): Question {
 
 export function freshCards(): Card[] {
   return Object.values(questions).map(({ kind }) => ({ id: kind, kind, settings: {} }));
+}
+
+/** A card for each analysis of a saved study, and a fresh one for each question that it does not ask. */
+export function cardsOf(analyses: readonly Analysis[]): Card[] {
+  return freshCards().flatMap((fresh) => {
+    const own = analyses.filter(({ kind }) => kind === fresh.kind);
+    const saved = own.map(
+      (exact, index): Card => ({
+        ...fresh,
+        id: index === 0 ? fresh.id : `${fresh.id} ${index + 1}`,
+        settings: { ...exact },
+        exact,
+      }),
+    );
+    return saved.length > 0 ? saved : [fresh];
+  });
+}
+
+/** A question that a study asks more than once is numbered. */
+export function titleOf({ id, kind }: Card): string {
+  return id === kind ? titles[kind] : `${titles[kind]} (${id.slice(kind.length + 1)})`;
 }

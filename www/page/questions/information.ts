@@ -19,7 +19,6 @@ const topic = "Information";
 
 export const cohort: Question = {
   kind: "cohort",
-  title: "Does this score add to the rating?",
   topic,
   leads: (book) => !book.isMatrix,
   lacks: (book) => needsEvents(book) ?? needsMeasures(book, 2),
@@ -61,7 +60,6 @@ export const cohort: Question = {
 
 export const headToHead: Question = {
   kind: "head_to_head",
-  title: "Does one contain the other?",
   topic,
   lacks: cohort.lacks,
   fields: (book, settings) => [
@@ -79,7 +77,6 @@ export const headToHead: Question = {
 
 export const challengers: Question = {
   kind: "challengers",
-  title: "Which of two scores adds more?",
   topic,
   lacks: (book) => needsEvents(book) ?? needsMeasures(book, 3),
   fields: (book, settings) => [
@@ -94,7 +91,6 @@ export const challengers: Question = {
 
 export const screen: Question = {
   kind: "screen",
-  title: "Which of many columns add anything?",
   topic,
   lacks: cohort.lacks,
   fields(book, settings) {

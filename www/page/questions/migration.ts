@@ -42,7 +42,6 @@ function ruleFields(book: Book): (Field | false)[] {
 
 export const migration: Question = {
   kind: "migration",
-  title: "How do ratings migrate?",
   topic,
   leads: (book) => book.isMatrix,
   lacks: (book) =>
@@ -83,7 +82,6 @@ export const migration: Question = {
 
 export const rdd: Question = {
   kind: "rdd",
-  title: "How near to default is each grade?",
   topic,
   lacks: needsPanel,
   fields: (book) => [...historyFields(book, false), rho && { ...rho, isAdvanced: false }],
@@ -91,7 +89,6 @@ export const rdd: Question = {
 
 export const mapping: Question = {
   kind: "mapping",
-  title: "Is a BB here a BB there?",
   topic,
   lacks: (book) =>
     needsPanel(book) ?? (book.groups.length > 1 ? undefined : "This needs a group column, such as a sector."),
@@ -107,7 +104,6 @@ export const mapping: Question = {
 
 export const borrowers: Question = {
   kind: "borrowers",
-  title: "Which of two borrowers is riskier?",
   topic,
   lacks: needsPanel,
   fields(book, settings) {

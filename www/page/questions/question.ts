@@ -4,7 +4,7 @@ import type { Option } from "../controls.tsx";
 import { getIn, setIn } from "../path.ts";
 import type { State } from "../state.ts";
 
-export type Kind = Analysis["kind"];
+export type Kind = Exclude<Analysis["kind"], "data_check">;
 export type Settings = Record<string, unknown>;
 
 /** What the questions need to know of the data. */
@@ -18,6 +18,9 @@ export interface Book {
   /** The main rating first. */
   measures: string[];
   graded: string[];
+  pds: string[];
+  /** The main file's columns that are confirmed as numeric measures. */
+  scoreColumns: string[];
   numberColumns: string[];
   hasId: boolean;
   isMatrix: boolean;
@@ -35,6 +38,7 @@ export type Control =
   | { type: "text"; placeholder: string }
   /** `scale` is 100 for a share that is typed as a percentage. */
   | { type: "number" | "numbers"; scale?: number; placeholder?: string }
+  | { type: "scale"; grades: readonly string[] }
   | { type: "grades"; grades: readonly string[] };
 
 export type Field = Control & {
@@ -48,13 +52,13 @@ export type Field = Control & {
 
 export interface Question {
   kind: Kind;
-  title: string;
+
   /** The heading that it is listed under. */
   topic: string;
   /** Answered as soon as the columns are confirmed. */
   leads?(book: Book): boolean;
-  /** Waits to be asked. */
-  isSlow?: boolean;
+  /** It is slow, or needs a choice that only the user can make, so it waits to be asked. */
+  waits?(book: Book): boolean;
   lacks(book: Book): string | undefined;
   /** `settings` holds the values of the fields so far, so that later ones can depend on earlier ones. */
   fields(book: Book, settings: Settings): (Field | false)[];
@@ -80,12 +84,16 @@ export function bookOf({ roles: { data, measures }, scales, checked, loaded }: S
   const scale = (measure: unknown) => [scales[String(measure)]].find((check) => typeof check === "object");
   return {
     isPanel: data.history != null,
-    hasEvents: data.history != null || data.outcome != null,
+    hasEvents: data.history != null || data.outcome != null || data.defaults != null,
     hasDate: data.date != null,
     hasGroup: data.group != null,
     step: Number(getIn(checked?.shown.results, ["data", "period_months"]) ?? 1),
     measures: names,
     graded: names.filter(hasGrades),
+    pds: names.filter((name) => measures[name]?.unit || measures[name]?.model),
+    scoreColumns: Object.values(measures).flatMap(({ riskier, file, column }) =>
+      riskier && !file && column ? [column] : [],
+    ),
     numberColumns: numbers.map(({ name }) => name),
     hasId: data.id != null,
     isMatrix: data.matrix != null,

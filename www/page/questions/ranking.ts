@@ -19,7 +19,6 @@ const topic = "Power and portfolio";
 
 export const power: Question = {
   kind: "power",
-  title: "Which ranks risk better?",
   topic,
   leads: (book) => !book.isMatrix,
   lacks: (book) => needsEvents(book) ?? needsMeasures(book, 1),
@@ -48,7 +47,6 @@ export const power: Question = {
 
 export const exclusion: Question = {
   kind: "exclusion",
-  title: "What would excluding the riskiest names have saved?",
   topic,
   lacks: power.lacks,
   fields: (book, settings) => [
@@ -65,7 +63,6 @@ export const exclusion: Question = {
 
 export const events: Question = {
   kind: "events",
-  title: "What happened in the book?",
   topic,
   lacks: needsRating,
   fields: (book, settings) => [

@@ -17,7 +17,6 @@ const topic = "Stability";
 
 export const reversals: Question = {
   kind: "reversals",
-  title: "Is the ranking stable?",
   topic,
   lacks: (book) => needsMeasures(book, book.hasId && book.hasDate ? 1 : 2),
   fields: (book) => [
@@ -43,7 +42,7 @@ function modelFields(book: Book, settings: Settings): (Field | false)[] {
     ["firth", "Firth"],
   ] as const;
   return [
-    measures("ratios", "Ratios", book.numberColumns, book.numberColumns.slice(0, 5)),
+    measures("ratios", "Ratios", book.numberColumns, book.scoreColumns),
     percent("winsorize", "Clip each tail"),
     { type: "select", key: "penalty", label: "Penalty", options: penalties, initial: "none" },
     settings.penalty === "ridge" && { type: "number", key: "ridge", label: "Ridge strength", initial: 1 },
@@ -63,7 +62,7 @@ function modelFields(book: Book, settings: Settings): (Field | false)[] {
 
 export const logit: Question = {
   kind: "logit",
-  title: "What does a logit on the ratios say?",
+  waits: (book) => book.scoreColumns.length === 0,
   topic,
   lacks: (book) =>
     needsEvents(book) ??
@@ -81,9 +80,8 @@ export const logit: Question = {
 
 export const consistency: Question = {
   kind: "consistency",
-  title: "Would another sample rank differently?",
   topic,
-  isSlow: true,
+  waits: () => true,
   lacks: logit.lacks,
   fields: (book, settings) => [
     ...modelFields(book, settings),

@@ -72,13 +72,14 @@ function Chart({ figure }: { figure: Figure }): JSX.Element {
         <div
           role="img"
           aria-label={`${title}. The left and right arrow keys read its values.`}
+          // biome-ignore lint/a11y/noNoninteractiveTabindex: the arrow keys step through the values
           tabIndex={0}
           onPointerMove={point}
           onPointerLeave={() => setActive(undefined)}
           onFocus={() => setActive(active ?? 0)}
           onBlur={() => setActive(undefined)}
           onKeyDown={step}
-          // biome-ignore lint/security/noDangerouslySetInnerHtml: the engine draws this, and escapes all text in it
+          // The engine draws this, and escapes all text in it.
           dangerouslySetInnerHTML={{ __html: figure.svg }}
         />
         {mark && <span class="marker" style={{ left: `${100 * mark.x}%`, top: `${100 * mark.y}%` }} />}

@@ -2,11 +2,11 @@ import type { JSX } from "preact";
 import { useEffect } from "preact/hooks";
 import { Problem, type Props } from "../controls.tsx";
 import { download } from "../download.ts";
-import { questionOf } from "../questions/index.ts";
+import { questionOf, titleOf } from "../questions/index.ts";
 import { bookOf, resolve } from "../questions/question.ts";
 import type { Card } from "../state.ts";
 import { isStale, lackOf } from "../study.ts";
-import { SettingsForm } from "./settings-form.tsx";
+import { inFormWords, SettingsForm } from "./settings-form.tsx";
 import { Summary } from "./summary.tsx";
 import { ViewOf } from "./view.tsx";
 
@@ -22,7 +22,9 @@ export function ResultsStep({ workspace }: Props): JSX.Element {
         {open === "check" && checked && (
           <>
             <h2>Data check</h2>
-            <ViewOf view={checked.shown.data} />
+            {checked.shown.views.map((view) => (
+              <ViewOf key={view.verdict} view={view} />
+            ))}
           </>
         )}
         {card && <Answer key={card.id} workspace={workspace} card={card} />}
@@ -53,14 +55,14 @@ function QuestionList({ workspace }: Props): JSX.Element {
         <p key={topic}>{topic}</p>,
         ...state.cards
           .filter(({ kind }) => questionOf(kind).topic === topic)
-          .map((card) => link(card.id, questionOf(card.kind).title, lackOf(state, card) !== undefined)),
+          .map((card) => link(card.id, titleOf(card), lackOf(state, card) !== undefined)),
       ])}
     </nav>
   );
 }
 
 function Answer({ workspace, card }: Props & { card: Card }): JSX.Element {
-  const { title, asMeasure } = questionOf(card.kind);
+  const [title, { asMeasure }] = [titleOf(card), questionOf(card.kind)];
   const lack = lackOf(workspace.state, card);
   if (lack) {
     return (
@@ -90,7 +92,7 @@ function Answer({ workspace, card }: Props & { card: Card }): JSX.Element {
     <>
       <h2>{title}</h2>
       <SettingsForm workspace={workspace} card={card} isDue={isOutdated || !shown} />
-      <Problem workspace={workspace} failure={card.failure} />
+      <Problem workspace={workspace} failure={inFormWords(card, workspace.state)} />
       {isOutdated && !workspace.state.work && (
         <p class="notice" role="status">
           The settings have changed, so the result below is stale. Run it again.

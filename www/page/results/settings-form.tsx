@@ -3,7 +3,7 @@ import { asOptions, Checks, type Props, Select, Text, Toggle } from "../controls
 import { getIn, setIn } from "../path.ts";
 import { questionOf } from "../questions/index.ts";
 import { bookOf, type Field, resolve } from "../questions/question.ts";
-import type { Card } from "../state.ts";
+import type { Card, State } from "../state.ts";
 
 const numberPattern = String.raw`-?(\d+\.?\d*|\.\d+)([eE]-?\d+)?`;
 
@@ -44,11 +44,46 @@ export function SettingsForm({ workspace, card, isDue }: Props & { card: Card; i
             label="Seed"
             value={String(workspace.state.seed)}
             attributes={{ pattern: String.raw`\d{1,15}`, title: "A whole number", required: true, size: 8 }}
-            onChange={(text) => /^\d{1,15}$/.test(text) && workspace.setSeed(Number(text))}
+            onChange={(text) => /^\d{1,15}$/.test(text) && workspace.set({ seed: Number(text) })}
           />
         </div>
       </details>
     </form>
+  );
+}
+
+/** Lines such as `BBB (low)  0,25 %`. The engine reads the numbers, and names what it cannot. */
+function readMasterScale(text: string): Record<string, string> {
+  const lines = text
+    .split("\n")
+    .map((line) => line.trim())
+    .filter(Boolean);
+  const entries = lines.map(
+    (line) => /^(.+?)[\s,;:=]+(-?[\d.,]+(?:e-?\d+)?\s*(?:%|bps?)?)$/i.exec(line)?.slice(1) ?? [line, ""],
+  );
+  // A first line without a number is the heading of a pasted table.
+  return Object.fromEntries(entries.filter(([, pd], index) => pd || index > 0));
+}
+
+/** A card's failure, with the form's own label and unit in place of the study's key. */
+export function inFormWords({ failure, kind, settings }: Card, state: State): Error | undefined {
+  const [, key = "", cause = ""] =
+    /^The study is not valid: analyses\[\d+\]: ([\w.]+)[^:]*: (.*)$/s.exec(failure?.message ?? "") ?? [];
+  const { fields } = resolve(questionOf(kind), settings, bookOf(state));
+  const field = fields.find((other) => other.key === key || other.key.startsWith(`${key}.`));
+  if (!field) return failure;
+  if (key === "lights") return new Error("Give both thresholds of the lights, amber and red, or neither.");
+  const isShare = "scale" in field && field.scale === 100;
+  const inPercent = (number: string): string => String(Number((100 * Number(number)).toPrecision(12)));
+  return new Error(
+    `${field.label}: ${
+      isShare
+        ? cause
+            .replace(/, such as .*?(?=, found)/, "")
+            .replace(/a (share|level)/, "a percentage")
+            .replaceAll(/\d+(\.\d+)?/g, inPercent)
+        : cause
+    }`,
   );
 }
 
@@ -93,6 +128,22 @@ function Control({
           onChange={(text) => onChange(text.trim() || null)}
         />
       );
+    case "scale": {
+      const lines = Object.entries(value ?? {}).map(([grade, pd]) => `${grade}  ${pd}`);
+      const placeholder = field.grades
+        .slice(0, 2)
+        .map((grade, index) => `${grade}  ${["0.05%", "0.2%"][index]}`)
+        .join("\n");
+      return (
+        <Text
+          label={label}
+          lines={6}
+          value={lines.join("\n")}
+          attributes={{ placeholder }}
+          onChange={(text) => onChange(readMasterScale(text))}
+        />
+      );
+    }
     case "grades": {
       const all = [field.grades[0] ?? "", field.grades.at(-1) ?? ""];
       const range = (value as string[] | undefined) ?? all;
@@ -126,7 +177,7 @@ function Numbers({
   value: unknown;
   onChange(value: unknown): void;
 }): JSX.Element {
-  const { scale = 1, placeholder = "" } = field;
+  const [scale, placeholder] = [field.scale ?? 1, field.placeholder || "Default"];
   const isList = field.type === "numbers";
   // Twelve digits hide the binary rounding in 7 / 100 × 100.
   const tidy = (number: number): number => (scale === 1 ? number : Number(number.toPrecision(12)));
@@ -139,7 +190,7 @@ function Numbers({
   };
   const attributes = {
     placeholder,
-    required: placeholder === "",
+
     pattern: isList ? String.raw`[\s,;]*(${numberPattern}([\s,;]+|$))*` : String.raw`\s*${numberPattern}\s*`,
     title: isList ? "Numbers with commas between them, such as 6, 12" : "A number, with a point for decimals",
     size: isList ? 17 : Math.max(6, placeholder.length),

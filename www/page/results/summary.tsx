@@ -1,14 +1,16 @@
 import type { JSX } from "preact";
 import { Notes, Problem, type Props } from "../controls.tsx";
-import { questionOf } from "../questions/index.ts";
+import { titleOf } from "../questions/index.ts";
 import type { Card } from "../state.ts";
 import { isStale, lackOf, leads } from "../study.ts";
 import { Charts } from "./chart.tsx";
+import { HandOver } from "./hand-over.tsx";
+import { inFormWords } from "./settings-form.tsx";
 
 /** Each answer so far, in a sentence and its first charts. */
 export function Summary({ workspace }: Props): JSX.Element {
   const { state } = workspace;
-  const data = state.checked?.shown.data;
+  const data = state.checked?.shown.views[0];
   const listed = state.cards.filter((card) => card.answer || card.failure || leads(state, card));
   return (
     <>
@@ -18,6 +20,17 @@ export function Summary({ workspace }: Props): JSX.Element {
         {data?.verdict}
       </p>
       <Notes notes={data?.notes ?? []} />
+      <HandOver workspace={workspace} />
+      <Problem workspace={workspace} failure={state.failure} />
+      {listed.length > 3 && (
+        <ol class="notes findings-list">
+          {listed
+            .flatMap((card) => (card.failure ? [] : (card.answer?.shown.views ?? [])))
+            .map(({ verdict }, index) => (
+              <li key={index}>{verdict}</li>
+            ))}
+        </ol>
+      )}
       {listed.map((card) => (
         <Brief key={card.id} workspace={workspace} card={card} />
       ))}
@@ -30,7 +43,7 @@ function Brief({ workspace, card }: Props & { card: Card }): JSX.Element {
   const views = lack || card.failure ? [] : (card.answer?.shown.views ?? []);
   const charts = views[0]?.blocks.find((block) => block.type === "charts");
   const isOutdated = views.length > 0 && isStale(workspace.state, card);
-  const { title } = questionOf(card.kind);
+  const title = titleOf(card);
   return (
     <section class="brief">
       <div class="panel-head">
@@ -41,13 +54,17 @@ function Brief({ workspace, card }: Props & { card: Card }): JSX.Element {
         <button
           type="button"
           class="link"
-          aria-label={`Details and settings: ${title.slice(0, -1)}`}
+          aria-label={`Details and settings: ${title.replace("?", "")}`}
           onClick={() => workspace.open(card.id)}
         >
           Details and settings
         </button>
       </div>
-      {lack ? <p class="muted">{lack}</p> : <Problem workspace={workspace} failure={card.failure} />}
+      {lack ? (
+        <p class="muted">{lack}</p>
+      ) : (
+        <Problem workspace={workspace} failure={inFormWords(card, workspace.state)} />
+      )}
       {!lack && !card.failure && views.length === 0 && (
         <p class="muted">{workspace.state.work ? "Working…" : "Not run yet."}</p>
       )}

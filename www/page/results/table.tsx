@@ -3,6 +3,7 @@ import { useState } from "preact/hooks";
 import type { Table } from "../../../build/page.js";
 import { plural, Scroller } from "../controls.tsx";
 import { downloadTable } from "../download.ts";
+import { alignments } from "./alignment.ts";
 
 const pageRows = 100;
 
@@ -10,13 +11,7 @@ export function TableOf({ table }: { table: Table }): JSX.Element {
   const { title, columns, rows, note } = table;
   const [limit, setLimit] = useState(pageRows);
   const shown = rows.slice(0, limit);
-  const align = columns.map((_, column) =>
-    shown.some((row) => row[column]?.value != null)
-      ? "number"
-      : shown.some((row) => (row[column]?.text.length ?? 0) > 32)
-        ? "prose"
-        : undefined,
-  );
+  const align = alignments(columns, shown);
   const save = (
     <button type="button" class="link" aria-label={`Download ${title} as CSV`} onClick={() => downloadTable(table)}>
       CSV

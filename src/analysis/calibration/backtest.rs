@@ -1,0 +1,58 @@
+//! The tests of one grade's PD, or of a portfolio's mean PD.
+
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use super::{CalibrationSettings, forecasts::Forecast};
+use crate::{
+    analysis::settings::Light,
+    stats::{backtest, distribution::binomial_tail},
+};
+
+/// A small p-value says that the PD is too low.
+#[derive(Default, Serialize, JsonSchema)]
+pub struct Backtest {
+    pub n: u64,
+    pub events: u64,
+    /// The obligors' mean.
+    pub pd: Option<f64>,
+    pub rate: Option<f64>,
+    /// Jeffreys' interval for the rate.
+    pub interval: Option<[f64; 2]>,
+    pub p_jeffreys: Option<f64>,
+    pub p_binomial: Option<f64>,
+    pub p_correlated: Option<f64>,
+    pub light: Option<Light>,
+    pub reason: Option<&'static str>,
+}
+
+impl Backtest {
+    pub(super) fn new(cells: &[Forecast], settings: &CalibrationSettings) -> Self {
+        let (n, events) = cells.iter().fold((0, 0), |(n, events), cell| (n + cell.obligors, events + cell.events));
+        let Some(first) = cells.first().map(|cell| cell.pd) else {
+            return Self { reason: Some("no obligors"), ..Self::default() };
+        };
+        // Summed as differences, so that one PD for all comes back exactly.
+        let pd = (first + cells.iter().map(|cell| (cell.pd - first) * cell.obligors as f64).sum::<f64>() / n as f64)
+            .clamp(0.0, 1.0);
+        let reason = match pd {
+            0.0 if events == 0 => Some("a PD of 0 and no defaults: Jeffreys' test does not apply"),
+            0.0 => Some("any default refutes a PD of 0"),
+            1.0 => Some("a PD of 1 cannot be too low"),
+            _ => None,
+        };
+        let p_jeffreys = (pd > 0.0 || events > 0).then(|| backtest::jeffreys(events, n, pd));
+        Self {
+            n,
+            events,
+            pd: Some(pd),
+            rate: Some(events as f64 / n as f64),
+            interval: Some(backtest::jeffreys_interval(events, n, settings.confidence.0)),
+            p_jeffreys,
+            p_binomial: Some(binomial_tail(events, n, pd)),
+            p_correlated: Some(backtest::correlated_tail(events, n, pd, settings.correlation.0)),
+            light: settings.lights.zip(p_jeffreys).map(|(lights, p)| lights.show(|threshold| p <= threshold)),
+            reason,
+        }
+    }
+}

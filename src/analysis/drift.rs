@@ -1,0 +1,242 @@
+//! Has the book drifted? The population stability index, and the ECB's tests of the migration matrix.
+
+use std::collections::BTreeMap;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::{
+    Context, Finding,
+    migration::{
+        estimate::Counts,
+        histories::{COHORTS, Histories, Reader, STEPS, Scope, Withdrawals},
+    },
+    settings::{Bands, Confidence, Horizon, Light, Lights},
+};
+use crate::{
+    error::{Result, fail},
+    panel::{
+        Book, Measure,
+        units::{Request, Timing, Units},
+    },
+    stats::{distribution::normal_tail, markov::Square, rank},
+    words,
+};
+
+#[derive(Clone, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct DriftSettings {
+    /// The measure whose distribution is followed: the rating unless stated.
+    pub measure: Option<String>,
+    /// A number is cut into this many bands of the first date.
+    #[serde(default)]
+    pub bands: Bands,
+    /// Panel: months between the dates compared, which run back from the last.
+    #[serde(default)]
+    pub horizon: Horizon,
+    /// The first and the last month to use, such as 2015-08.
+    pub from: Option<String>,
+    pub to: Option<String>,
+    /// Values of PSI at or over which a date is amber and red. There are no lights unless these are given.
+    pub lights: Option<Lights>,
+    #[serde(default)]
+    pub confidence: Confidence,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct DriftResult {
+    #[serde(flatten)]
+    pub finding: Finding,
+    pub lights: Option<Lights>,
+    pub bins: Vec<String>,
+    pub dates: Vec<DatedPsi>,
+    /// Of the main rating; null without a panel or a matrix of counts.
+    pub migration: Option<MatrixStability>,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct DatedPsi {
+    pub date: String,
+    pub counts: Vec<u64>,
+    /// Against the date before, and against the first. Null at the first.
+    pub psi: Option<f64>,
+    pub psi_from_first: Option<f64>,
+    pub light: Option<Light>,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct MatrixStability {
+    /// The matrix weighted bandwidth of downgrades and of upgrades; null if there are none.
+    pub upper: Option<f64>,
+    pub lower: Option<f64>,
+    pub tests: Vec<CellTest>,
+}
+
+/// Is a move commoner than its neighbour nearer the diagonal? A small p says that it is.
+#[derive(Serialize, JsonSchema)]
+pub struct CellTest {
+    pub from: String,
+    pub to: String,
+    pub share: f64,
+    pub neighbour: f64,
+    /// Null where the two cells have no variance.
+    pub z: Option<f64>,
+    pub p: Option<f64>,
+}
+
+/// A bin that is empty on one side counts there as half an obligor; one that is empty on both is skipped.
+fn psi(before: &[u64], after: &[u64]) -> f64 {
+    let totals = [before, after].map(|counts| counts.iter().sum::<u64>() as f64);
+    let term = |(&one, &other): (&u64, &u64)| {
+        let [old, new] = [(one as f64).max(0.5) / totals[0], (other as f64).max(0.5) / totals[1]];
+        if one + other == 0 { 0.0 } else { (new - old) * libm::log(new / old) }
+    };
+    before.iter().zip(after).map(term).sum()
+}
+
+impl MatrixStability {
+    /// `counts` has a row and a column for each grade, then columns for default and withdrawal.
+    fn new(counts: &Square, grades: &[String]) -> Self {
+        let size = grades.len();
+        let cells = || (0..size).flat_map(|from| (0..size).map(move |to| (from, to)));
+        let bandwidth = |is_upper: bool| {
+            let side = || cells().filter(|(from, to)| from != to && (to > from) == is_upper);
+            let most: f64 = side().map(|(from, to)| from.max(size - 1 - from) as f64 * counts[(from, to)]).sum();
+            (most > 0.0)
+                .then(|| side().map(|(from, to)| from.abs_diff(to) as f64 * counts[(from, to)]).sum::<f64>() / most)
+        };
+        let starters = counts.column_sum();
+        let test = |(from, to): (usize, usize)| {
+            let [share, neighbour] =
+                [to, if to > from { to - 1 } else { to + 1 }].map(|end| counts[(from, end)] / starters[from]);
+            let variance =
+                (share * (1.0 - share) + neighbour * (1.0 - neighbour) + 2.0 * share * neighbour) / starters[from];
+            let z = (variance > 0.0).then(|| (neighbour - share) / variance.sqrt());
+            CellTest {
+                from: grades[from].clone(),
+                to: grades[to].clone(),
+                share,
+                neighbour,
+                z,
+                p: z.map(|z| normal_tail(-z)),
+            }
+        };
+        Self {
+            upper: bandwidth(true),
+            lower: bandwidth(false),
+            tests: cells().filter(|&(from, to)| from != to && starters[from] > 0.0).map(test).collect(),
+        }
+    }
+}
+
+/// The names of the bins, and each unit's.
+fn bins(measure: &Measure, units: &Units, wanted: u32) -> (Vec<String>, Vec<u32>) {
+    let score = units.score(measure, 0);
+    if let Some(scale) = measure.meaning.scale() {
+        return (scale.grades.clone(), crate::stats::pick(&score.levels, &score.ranks));
+    }
+    let first = units.periods.iter().min();
+    let by_level = rank::equal_bands(
+        &score.ranks,
+        |unit| units.outcomes.weight(unit) * u64::from(Some(&units.periods[unit]) == first),
+        wanted,
+    );
+    let starts = (0..by_level.len()).filter(|&level| level == 0 || by_level[level] != by_level[level - 1]);
+    (
+        starts.map(|level| format!("from {}", measure.meaning.value(score.levels[level]))).collect(),
+        crate::stats::pick(&by_level, &score.ranks),
+    )
+}
+
+fn distributions(book: &Book, settings: &DriftSettings) -> Result<(Units, Vec<String>, Vec<DatedPsi>)> {
+    let named = settings.measure.as_ref().map(|name| book.measure(name)).transpose()?;
+    let (Some(measure), Some(calendar)) = (named.or(book.reference(&[])), book.calendar) else {
+        fail!("Following a distribution needs a date column (data.date), and a rating or another measure.");
+    };
+    let period =
+        |date: &Option<String>, otherwise: u32| date.as_ref().map_or(Ok(otherwise), |date| book.period_of(date));
+    let (first, last) = (period(&settings.from, 0)?, period(&settings.to, calendar.periods - 1)?);
+    let apart = if book.panel().is_some() { settings.horizon.0.div_ceil(calendar.step) } else { 1 };
+    let all = book.units(&Request { scores: vec![(measure, 0)], universe: None, timing: Timing::Present })?;
+    let units = all.filtered("not on a date that is compared", |unit| {
+        (first..=last).contains(&all.periods[unit]) && (last - all.periods[unit]).is_multiple_of(apart)
+    });
+    let (names, bins) = bins(measure, &units, settings.bands.0);
+    let mut by_period: BTreeMap<u32, Vec<u64>> = BTreeMap::new();
+    for (unit, &bin) in bins.iter().enumerate() {
+        by_period.entry(units.periods[unit]).or_insert_with(|| vec![0; names.len()])[bin as usize] +=
+            units.outcomes.weight(unit);
+    }
+    let mut dates: Vec<DatedPsi> = Vec::new();
+    for (period, counts) in by_period {
+        let [psi, psi_from_first] =
+            [dates.last(), dates.first()].map(|earlier| earlier.map(|earlier| psi(&earlier.counts, &counts)));
+        let light = settings.lights.zip(psi).map(|(lights, psi)| lights.show(|threshold| psi >= threshold));
+        dates.push(DatedPsi { date: calendar.month(period).to_string(), counts, psi, psi_from_first, light });
+    }
+    Ok((units, names, dates))
+}
+
+pub async fn run(context: &Context<'_>, settings: &DriftSettings) -> Result<DriftResult> {
+    let book = context.book;
+    settings
+        .lights
+        .iter()
+        .try_for_each(|lights| lights.check(lights.amber <= lights.red, "values of PSI, with red at or over amber"))?;
+    let (mut account, mut bins, mut dates, mut migration) = (book.report.rows.clone(), Vec::new(), Vec::new(), None);
+    if let Some(matrix) = &book.matrix {
+        let histories = Histories::of_matrix(matrix, Withdrawals::Show);
+        migration =
+            matrix.holds_counts.then(|| MatrixStability::new(&Counts::new(&histories).layers[STEPS], &matrix.grades));
+    } else {
+        let units;
+        (units, bins, dates) = distributions(book, settings)?;
+        account = units.account;
+    }
+    if book.panel().is_some() {
+        let reader = Reader::new(
+            book,
+            Scope {
+                from: settings.from.clone(),
+                to: settings.to.clone(),
+                windows: Some(settings.horizon.0),
+                are_apart: true,
+                ..Scope::default()
+            },
+        )?;
+        let histories = reader.histories(&(0..book.groups.len() as u32).collect::<Vec<_>>());
+        migration = reader
+            .window()
+            .ok()
+            .map(|_| MatrixStability::new(&Counts::new(&histories).layers[COHORTS], &reader.grades));
+    }
+    let shift = dates.last().and_then(|last| {
+        let [step, whole] = [last.psi?, last.psi_from_first?].map(|psi| words::fixed(psi, 3));
+        Some(format!(
+            "At {}, the PSI is {step} against {} and {whole} against {}.",
+            last.date,
+            dates[dates.len() - 2].date,
+            dates[0].date
+        ))
+    });
+    let moves = migration.as_ref().map(|migration| {
+        let odd = migration.tests.iter().filter(|test| test.p.is_some_and(|p| settings.confidence.rejects(p))).count();
+        format!(
+            "In {} of the migration matrix, a longer move is significantly commoner than a shorter one.",
+            words::counted(odd as u64, "cell")
+        )
+    });
+    let sentences: Vec<String> = shift.into_iter().chain(moves).collect();
+    let verdict = if sentences.is_empty() {
+        Err("This needs two dates a horizon apart, or a matrix of counts.".into())
+    } else {
+        Ok(sentences.join(" "))
+    };
+    Ok(DriftResult {
+        finding: Finding::new(book, &account, verdict, Vec::new()),
+        lights: settings.lights,
+        bins,
+        dates,
+        migration,
+    })
+}

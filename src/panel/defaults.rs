@@ -1,0 +1,65 @@
+//! Defaults that come apart from the rating: as a flag, as a column of dates, or as a list in another file.
+
+use super::{join::Joined, label, selection::Selection};
+use crate::{
+    error::Result,
+    study::DefaultsSettings,
+    table::{
+        Table,
+        date::{self, Date},
+    },
+};
+
+/// Each default's row in the main file, or its obligor if it is from another file; and its date if it has one.
+pub struct Defaults {
+    pub entries: Vec<(u32, Option<Date>)>,
+    pub is_by_obligor: bool,
+}
+
+impl Defaults {
+    pub fn read(
+        settings: &DefaultsSettings,
+        table: &Table,
+        selection: &Selection,
+        joined: Option<&mut Joined>,
+    ) -> Result<Self> {
+        let Some(joined) = joined else {
+            return Ok(Self { entries: rows(settings, table, selection)?, is_by_obligor: false });
+        };
+        let mut entries = rows(settings, joined.table, &joined.selection)?;
+        for (key, _) in &mut entries {
+            joined.mark_used(*key as usize);
+            *key = joined.obligor_of(*key as usize);
+        }
+        entries.sort_unstable();
+        Ok(Self { entries, is_by_obligor: true })
+    }
+
+    /// The dates of the defaults that belong to a row of the main file, ascending.
+    pub fn of(&self, row: usize, selection: &Selection) -> impl Iterator<Item = Option<Date>> {
+        let key = selection
+            .obligor_numbers
+            .as_ref()
+            .filter(|_| self.is_by_obligor)
+            .map_or(row as u32, |numbers| numbers.at(row));
+        self.entries[self.entries.partition_point(|entry| entry.0 < key)..]
+            .iter()
+            .take_while(move |entry| entry.0 == key)
+            .map(|entry| entry.1)
+    }
+}
+
+fn rows(settings: &DefaultsSettings, table: &Table, selection: &Selection) -> Result<Vec<(u32, Option<Date>)>> {
+    let kept = selection.kept_rows().into_iter();
+    let dated = |row: u32| (row, selection.date_of(row as usize));
+    let Some(column) = &settings.column else { return Ok(kept.map(dated).collect()) };
+    let labels = table.labels(column)?;
+    let code = |row: u32| labels.codes[row as usize] as usize;
+    Ok(if let Some(events) = &settings.events {
+        let is_event = label::matching(labels.iter(), events);
+        kept.filter(|&row| is_event[code(row)]).map(dated).collect()
+    } else {
+        let dates = date::read_column(table, column, |row| selection.is_kept(row))?;
+        kept.map(|row| (row, dates[code(row)])).filter(|entry| entry.1.is_some()).collect()
+    })
+}

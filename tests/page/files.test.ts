@@ -1,0 +1,104 @@
+// Files as they really arrive, through the page's own controls.
+import assert from "node:assert/strict";
+import { loans } from "../support/data.ts";
+import { pageTest } from "../support/page.ts";
+
+const firms = Array.from({ length: 40 }, (_, id) => id);
+const years = [2018, 2019, 2020, 2021];
+const ratingOf = (id, year) =>
+  id % 5 === 0 && year >= 2019 + (id % 3) ? "D" : ["A", "BBB", "BB"][(id + (year % 2)) % 3];
+
+pageTest("pasted text is read, and an ambiguous date is asked about", async ({ page, click, field, alert }) => {
+  await click("Paste text");
+  await field("Rows with their column names, from a spreadsheet or a CSV file").fill(
+    "date\tpd\tdefault\n01/02/2020\t0,3\tyes\n01/03/2020\t0,1\tno\n",
+  );
+  await click("Use this text");
+  await click("Continue to columns");
+  await click("Confirm and see results");
+  assert.match(await alert(), /"01\/02\/2020" is ambiguous/);
+  await click("Day first: 2020-02-01");
+  assert.ok(await page.getByText("from 2020-02 to 2020-03").isVisible());
+});
+
+pageTest("a column for each date, with scores joined from another file", async ({ load, click, table, download }) => {
+  await load([
+    "ratings.csv",
+    `firm,${years}\n${firms.map((id) => [`F${id}`, ...years.map((year) => ratingOf(id, year))]).join("\n")}`,
+  ]);
+  await click("Continue to columns");
+  await load(
+    [
+      "scores.csv",
+      `firm,date,edf\n${firms.flatMap((id) => years.map((year) => `F${id + 1},${year}-06-30,${id % 7}.5`)).join("\n")}`,
+    ],
+    "Join another file",
+  );
+  await click("Confirm and see results");
+  await click("Which ranks risk better?");
+  assert.deepEqual(
+    (await table("Discriminatory power")).map(([name]) => name),
+    ["value", "edf"],
+  );
+  await click("Data check");
+  assert.deepEqual((await table("Rows of scores.csv"))[1], ["Left out: an id that is not in the main file", "4"]);
+  assert.deepEqual(await table("Ids that did not match"), [
+    ["scores.csv", "F40", "the main file"],
+    ["scores.csv", "F0", "this file"],
+  ]);
+  await click("Summary");
+  assert.equal(JSON.parse(await download("Save the study")).files["scores.csv"].date, "date");
+});
+
+pageTest(
+  "an internal scale sorts 10 after 9, and a stranger can be mapped",
+  async ({ page, load, click, field, table, download }) => {
+    await load([
+      "book.csv",
+      `grade,default\n${Array.from({ length: 120 }, (_, row) => `${row === 7 ? "9x" : 1 + (row % 10)},${Number(row % 10 > 7)}`).join("\n")}`,
+    ]);
+    await click("Continue to columns");
+    await page.getByText(/^Best to worst/).click();
+    assert.match(await field("Grades, best first, one a line").inputValue(), /8\n9\n10$/);
+    await click("Confirm and see results");
+    await click("Data check");
+    await page.getByText("Rows left out", { exact: true }).click();
+    assert.match(String(await download("Download Rows left out as CSV")), /\r\n9,"no usable value of ""grade""/);
+    await click("Columns");
+    await page.getByText(/^Best to worst/).click();
+    await field("9x (1 row)").selectOption("9");
+    await click("Confirm and see results");
+    assert.deepEqual(await table("Measures"), [["grade", "120", "0", "0"]]);
+  },
+);
+
+pageTest(
+  "obligors and defaults by grade, with a typed master scale",
+  async ({ page, upload, click, field, more, table, charts }) => {
+    await upload("Year,Rating,Obligors,Defaults\n2020,BB,500,4\n2020,B,400,41\n2021,BB,520,6\n2021,B,380,30\n");
+    await click("Are the PDs the right size?");
+    await page.getByLabel(/^Master scale/).fill("Grade\tPD\nBB\t1,2 %\nB  5%");
+    await more();
+    await field("Amber at a p of (%)").fill("5");
+    await field("Red at a p of (%)").fill("1");
+    await click("Run");
+    const rows = (await table("By grade")).filter((row) => row[1] !== "0");
+    assert.deepEqual(
+      rows.map((row) => [row[0], row[3], row[10]]),
+      [
+        ["BB", "1.20%", "○ green"],
+        ["B", "5.00%", "■ red"],
+        ["Portfolio", "2.85%", "■ red"],
+      ],
+    );
+    assert.deepEqual(await charts(), ["Predicted against observed", "Default rates by grade and year"]);
+  },
+);
+
+pageTest("a setting out of range is explained in the form's own words", async ({ upload, click, field, alert }) => {
+  await upload(loans());
+  await click("What would excluding the riskiest names have saved?");
+  await field("Share (%)").fill("150");
+  await click("Run");
+  assert.equal(await alert(), "Share (%): expected a percentage from 0 to 100, found 150.");
+});

@@ -1,0 +1,104 @@
+// The site under a strict host, inside a portal on another loopback origin; and the single file in Firefox.
+import assert from "node:assert/strict";
+import { readFileSync, writeFileSync } from "node:fs";
+import { createServer } from "node:http";
+import { basename, extname, join } from "node:path";
+import { after, test } from "node:test";
+import puppeteer from "puppeteer-core";
+import { firefoxPath } from "../../scripts/browsers.ts";
+import { scratch } from "../support/command.ts";
+import { loanStudy, loans } from "../support/data.ts";
+import { browser, pageUrl } from "../support/page.ts";
+
+const types = { ".html": "text/html", ".js": "text/javascript", ".css": "text/css" };
+
+async function serve(folder, edit, headers = {}) {
+  const server = createServer((request, response) => {
+    const name = request.url.endsWith("/") ? "index.html" : basename(request.url);
+    if (!types[extname(name)]) return response.writeHead(404).end();
+    response
+      .writeHead(200, { "content-type": types[extname(name)], ...headers })
+      .end(edit(readFileSync(join(folder, name), "utf8")));
+  });
+  await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
+  after(() => server.close().closeAllConnections());
+  return `http://127.0.0.1:${server.address().port}`;
+}
+
+let listed = "";
+const policy = {
+  "content-security-policy": "default-src 'self'; script-src 'self' 'wasm-unsafe-eval'; img-src 'self' data:",
+};
+const site = `${await serve("dist/site", (text) => text.replace('name="notchwise-origins" content=""', `name="notchwise-origins" content="${listed}"`), policy)}/tools/risk/`;
+const [portal, stranger] = await Promise.all(
+  [0, 1].map(() => serve("examples/portal", (text) => text.replace("http://127.0.0.1:8081/", site))),
+);
+
+test("a listed portal gets its result, and the frame shows it", async () => {
+  listed = `https://intranet.example ${portal}`;
+  const page = await browser.newPage();
+  await page.goto(portal);
+  await page.locator("output", { hasText: "score ranks events with an AUC" }).waitFor();
+  await page.frameLocator("iframe").locator("figure svg").first().waitFor();
+  await page.evaluate(() => frames[0].postMessage({ type: "notchwise:analyze", file: new Blob(), study: {} }, "*"));
+  await page.locator("output", { hasText: "The study is not valid" }).waitFor();
+  await page.close();
+});
+
+for (const [name, origins] of [
+  ["an unlisted origin", () => portal],
+  ["any origin, by default,", () => ""],
+  ["any origin, under a wildcard,", () => "*"],
+]) {
+  test(`${name} is ignored`, async () => {
+    listed = origins();
+    const page = await browser.newPage();
+    await page.goto(stranger);
+    const frame = page.frameLocator("iframe");
+    await frame.getByRole("button", { name: "Try the sample" }).waitFor();
+    await page.evaluate(
+      ([text, study]) => frames[0].postMessage({ type: "notchwise:analyze", file: new Blob([text]), study }, "*"),
+      [loans(50), loanStudy()],
+    );
+    // The sample takes far longer than an answer to that message would.
+    await frame.getByRole("button", { name: "Try the sample" }).click();
+    await frame.locator("figure svg").first().waitFor();
+    assert.equal(await page.locator("output").innerText(), "waiting…");
+    await page.close();
+  });
+}
+
+test("the browser module runs a study", async () => {
+  const page = await browser.newPage();
+  await page.goto(await serve("dist/site", () => "<!doctype html>"));
+  const auc = await page.evaluate(
+    async ([source, text, study]) => {
+      const { analyze } = await import(URL.createObjectURL(new Blob([source], { type: "text/javascript" })));
+      return (await analyze(new Blob([text]), study)).analyses[0].curves[0].auc;
+    },
+    [
+      readFileSync("dist/browser.js", "utf8"),
+      "grade,pd,bureau,default\nA,0.1,1,0\nB,0.2,1,1\n",
+      loanStudy({ kind: "power", measures: ["pd"] }),
+    ],
+  );
+  assert.equal(auc, 1);
+  await page.close();
+});
+
+test("the main job in Firefox, from file://", async () => {
+  const firefox = await puppeteer.launch({ browser: "firefox", executablePath: firefoxPath() });
+  try {
+    const page = await firefox.newPage();
+    page.setDefaultTimeout(90_000);
+    writeFileSync(join(scratch, "loans.csv"), loans());
+    await page.goto(pageUrl);
+    await (await page.waitForSelector("input[type=file]")).uploadFile(join(scratch, "loans.csv"));
+    for (const name of ["Continue to columns", "Confirm and see results"])
+      await page.locator(`::-p-text(${name})`).click();
+    await page.waitForFunction(() => document.querySelectorAll("figure svg").length === 4);
+    assert.match(await page.$eval(".verdict", (verdict) => verdict.textContent), /^pd adds information to grade/);
+  } finally {
+    await firefox.close();
+  }
+});

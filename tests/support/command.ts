@@ -1,0 +1,15 @@
+import { spawnSync } from "node:child_process";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { after } from "node:test";
+
+export const scratch = mkdtempSync(join(tmpdir(), "notchwise-"));
+after(() => rmSync(scratch, { recursive: true }));
+
+export function command(study, text, { verb = "run", nodeFlags = [], more = [] } = {}) {
+  const files = [["study.json", JSON.stringify(study)], ["loans.csv", text], ...more];
+  for (const [name, content] of files) writeFileSync(join(scratch, name), content);
+  const args = [...nodeFlags, "dist/command.js", verb, ...files.map(([name]) => join(scratch, name))];
+  return spawnSync(process.execPath, args, { encoding: "utf8", maxBuffer: 2 ** 28 });
+}

@@ -1,0 +1,45 @@
+// Lets a portal hand the page a file and a study. Only the origins in the page's meta tag are heard or answered.
+import { analyzeOn, inputOf } from "../module/analyze.ts";
+import { choose, join, openStudy } from "../page/files.ts";
+import type { Workspace } from "../page/workspace.ts";
+import type { AnalyzeRequest, FrameMessage } from "./messages.js";
+
+/** A wildcard, or the `null` of a sandbox or a local file, names no one in particular, and so never counts. */
+function listedOrigins(): string[] {
+  const words =
+    document.querySelector<HTMLMetaElement>('meta[name="notchwise-origins"]')?.content.split(/[\s,]+/) ?? [];
+  return words
+    .filter((word) => /^https?:\/\/[^*]+$/.test(word) && URL.canParse(word))
+    .map((word) => new URL(word).origin);
+}
+
+async function show(workspace: Workspace, { file, study, files = {} }: AnalyzeRequest, seed: number): Promise<void> {
+  const asFile = (content: AnalyzeRequest["file"], name: string): File =>
+    content instanceof File ? content : new File([content], name);
+  workspace.set({ step: "data", loaded: undefined, joined: {} });
+  await openStudy(workspace, JSON.stringify({ ...study, seed }));
+  if (!(await choose(workspace, asFile(file, "The portal's file")))) return;
+  for (const key of Object.keys(study.files ?? {})) await join(workspace, asFile(files[key] ?? new Blob(), key), key);
+  await workspace.confirm();
+}
+
+export function listenToPortal(workspace: Workspace): void {
+  const origins = listedOrigins();
+  const send = (message: FrameMessage, origin: string): void => window.parent.postMessage(message, origin);
+  if (window.parent === window || origins.length === 0) return;
+  let shown = Promise.resolve();
+  addEventListener("message", async ({ data, origin, source }: MessageEvent<AnalyzeRequest | null>) => {
+    if (source !== window.parent || !origins.includes(origin) || data?.type !== "notchwise:analyze") return;
+    try {
+      // A worker of its own, so that the answer is to this request whatever the user does in the page meanwhile.
+      const result = await analyzeOn(workspace.platform, data.file, data.study, data.files, inputOf);
+      send({ type: "notchwise:result", id: data.id, result }, origin);
+      shown = shown.then(() => show(workspace, data, result.seed));
+    } catch (error) {
+      send({ type: "notchwise:error", id: data.id, message: (error as Error).message }, origin);
+    }
+  });
+  const parent = location.ancestorOrigins?.[0];
+  for (const origin of origins.filter((listed) => !parent || listed === parent))
+    send({ type: "notchwise:ready" }, origin);
+}

@@ -1,0 +1,19 @@
+import type { Results } from "../../build/results.js";
+import type { Study } from "../../build/study.js";
+
+/** From the portal to the frame. */
+export interface AnalyzeRequest {
+  type: "notchwise:analyze";
+  /** Comes back with the answer. */
+  id?: string | number;
+  file: Blob | Uint8Array<ArrayBuffer>;
+  study: Study;
+  /** The further files that the study joins, by name. */
+  files?: Record<string, Blob | Uint8Array<ArrayBuffer>>;
+}
+
+/** From the frame to the portal. */
+export type FrameMessage =
+  | { type: "notchwise:ready" }
+  | { type: "notchwise:result"; id: AnalyzeRequest["id"]; result: Results }
+  | { type: "notchwise:error"; id: AnalyzeRequest["id"]; message: string };

@@ -1,0 +1,103 @@
+// Where the defaults are: in an outcome column, in the rating, in a column of flags or dates, or in another file.
+import type { JSX } from "preact";
+import type { Data, DefaultsSettings } from "../../../build/study.js";
+import { asOptions, Checks, type Option, Select, Text } from "../controls.tsx";
+import type { State } from "../state.ts";
+import { columnsOf } from "../study.ts";
+import { labelOptions } from "./filter.tsx";
+
+type Change = Pick<Data, "outcome" | "defaults">;
+
+function sourceOf({ outcome, defaults, history }: Data): string {
+  if (defaults?.file) return `file:${defaults.file}`;
+  if (defaults) return defaults.events ? "flags" : "dates";
+  return history ? "rating" : outcome?.is_count ? "count" : "labels";
+}
+
+export function OutcomeRole({ state, onChange }: { state: State; onChange(change: Change): void }): JSX.Element {
+  const { data, files } = state.roles;
+  const { outcome, defaults } = data;
+  const [source, columns] = [sourceOf(data), columnsOf(state, defaults?.file)];
+  const names = asOptions(columns.map(({ name }) => name));
+  const find = (name: string | null | undefined) => columns.find((column) => column.name === name);
+  const own: Option[] = data.history
+    ? [
+        ["rating", "The rating alone"],
+        ["flags", "A column of flags"],
+      ]
+    : [
+        ["labels", "An outcome column"],
+        ["count", "A count in each row"],
+      ];
+  const sources: Option[] = [
+    ...own,
+    ["dates", "A column of dates"],
+    ...Object.keys(files ?? {}).map((key): Option => [`file:${key}`, key]),
+  ];
+  const setSource = (chosen: string): void => {
+    const flagged = columnsOf(state).find(({ events }) => events.length > 0);
+    const changes: Record<string, Change> = {
+      rating: {},
+      labels: { outcome: flagged && { column: flagged.name, events: flagged.events } },
+      count: { outcome: { column: columnsOf(state).at(-1)?.name ?? "", is_count: true } },
+      flags: { defaults: { column: flagged?.name, events: flagged?.events ?? [] } },
+      dates: { defaults: { column: columnsOf(state).findLast(({ type }) => type === "date")?.name } },
+    };
+    onChange({
+      outcome: undefined,
+      defaults: undefined,
+      ...(changes[chosen] ?? { defaults: { file: chosen.slice("file:".length) } }),
+    });
+  };
+  const setOutcome = (column: string): void =>
+    onChange({
+      outcome: column
+        ? { column, ...(outcome?.is_count ? { is_count: true } : { events: find(column)?.events ?? [] }) }
+        : undefined,
+    });
+  const setDefaults = (change: DefaultsSettings): void => onChange({ defaults: { ...defaults, ...change } });
+  const setColumn = (column: string): void => {
+    const holdsFlags = source === "flags" || (defaults?.file && column && find(column)?.type !== "date");
+    setDefaults({ column: column || undefined, events: holdsFlags ? (find(column)?.events ?? []) : undefined });
+  };
+  const labels = (
+    column: string | null | undefined,
+    values: string[],
+    change: (events: string[]) => void,
+  ): JSX.Element => (
+    <Checks label="Labels that mean a default" values={values} options={labelOptions(find(column))} onChange={change} />
+  );
+  return (
+    <div class="fields">
+      <Select label="Defaults are in" value={source} options={sources} onChange={setSource} />
+      {(source === "labels" || source === "count") && (
+        <Select
+          label="Outcome"
+          value={outcome?.column ?? ""}
+          options={[["", "None"], ...names]}
+          onChange={setOutcome}
+        />
+      )}
+      {source === "labels" &&
+        outcome &&
+        labels(outcome.column, outcome.events ?? [], (events) => onChange({ outcome: { ...outcome, events } }))}
+      {defaults && (
+        <Select
+          label="Column of defaults"
+          value={defaults.column ?? ""}
+          options={[["", defaults.file ? "Every row is one" : "None"], ...names]}
+          onChange={setColumn}
+        />
+      )}
+      {defaults?.events && labels(defaults.column, defaults.events, (events) => setDefaults({ events }))}
+      {defaults && !data.history && data.date && (
+        <Text
+          label="Within (months)"
+          isDeferred
+          value={String(defaults.horizon ?? 12)}
+          onChange={(text) => setDefaults({ horizon: Number(text) || undefined })}
+        />
+      )}
+    </div>
+  );
+}

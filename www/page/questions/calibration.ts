@@ -1,0 +1,80 @@
+// The questions of a yearly validation.
+import { asOptions } from "../controls.tsx";
+import { advanced, confidence, horizon, measure, needsEvents, needsMeasures, percent, universe } from "./fields.ts";
+import type { Field, Question } from "./question.ts";
+
+const topic = "Calibration";
+
+const optional = (key: string, label: string, placeholder = "None"): Field | false =>
+  advanced({ type: "number", key, label, placeholder });
+
+export const calibration: Question = {
+  kind: "calibration",
+  topic,
+  waits: (book) => book.pds.length === 0,
+  lacks: (book) => needsEvents(book) ?? needsMeasures(book, 1),
+  fields(book, settings) {
+    const numbers = [
+      ...book.pds,
+      ...book.measures.filter((name) => !book.graded.includes(name) && !book.pds.includes(name)),
+    ];
+    const usesScale = settings.rating != null && settings.pd == null;
+    return [
+      {
+        type: "select",
+        key: "rating",
+        label: "Grades",
+        options: [...asOptions(book.graded), ["", "Bands of the PD"]],
+        initial: book.graded[0],
+      },
+      {
+        type: "select",
+        key: "pd",
+        label: "PDs from",
+        options: [...asOptions(numbers), ...(settings.rating == null ? [] : [["", "A master scale"] as const])],
+        initial: book.pds[0] ?? (settings.rating == null ? numbers[0] : undefined),
+      },
+      usesScale && {
+        type: "scale",
+        key: "master_scale",
+        label: "Master scale: a grade and its PD on each line",
+        grades: book.grades(settings.rating),
+      },
+      settings.rating == null && { type: "number", key: "bands", label: "Bands", initial: 10 },
+      horizon(book),
+      universe(book, undefined),
+      advanced(
+        book.hasDate && {
+          type: "text",
+          key: "date",
+          label: "Only the month (such as 2020-12)",
+          placeholder: "All dates",
+        },
+      ),
+      advanced({ type: "number", key: "correlation", label: "Asset correlation", initial: 0.12 }),
+      optional("initial_auc", "AUC at development"),
+      optional("initial_cv", "CV of grades at development"),
+      advanced(percent("lights.amber", "Amber at a p of")),
+      advanced(percent("lights.red", "Red at a p of")),
+      confidence,
+    ];
+  },
+};
+
+export const drift: Question = {
+  kind: "drift",
+  topic,
+  lacks: (book) =>
+    book.isMatrix ? undefined : (needsMeasures(book, 1) ?? (book.hasDate ? undefined : "This needs a date column.")),
+  fields: (book, settings) => [
+    !book.isMatrix && measure("measure", "Follow", book.measures),
+    !book.isMatrix &&
+      !book.graded.includes(String(settings.measure)) && { type: "number", key: "bands", label: "Bands", initial: 10 },
+    book.isPanel && { type: "number", key: "horizon", label: "Months between dates", initial: 12 },
+    !book.isMatrix && { type: "text", key: "from", label: "From (such as 2015-12)", placeholder: "The first date" },
+    !book.isMatrix && { type: "text", key: "to", label: "To", placeholder: "The last date" },
+    !book.isMatrix && optional("lights.amber", "Amber from a PSI of"),
+    !book.isMatrix && optional("lights.red", "Red from a PSI of"),
+    confidence,
+  ],
+};

@@ -1,0 +1,50 @@
+// What the user takes away: the report, the study and the results.
+import type { JSX } from "preact";
+import { useState } from "preact/hooks";
+import { makeReport } from "../../report/report.ts";
+import { type Props, Toggle } from "../controls.tsx";
+import { download } from "../download.ts";
+import { questionOf } from "../questions/index.ts";
+import { bookOf } from "../questions/question.ts";
+import { wholeStudyText } from "../study.ts";
+
+const asJson = (value: unknown): Blob =>
+  new Blob([`${JSON.stringify(value, null, 2)}\n`], { type: "application/json" });
+
+export function HandOver({ workspace }: Props): JSX.Element {
+  const [namesObligors, setNamesObligors] = useState(false);
+  const { state } = workspace;
+  const isBusy = state.work !== undefined;
+  const isReady = ({ kind, settings, exact }: (typeof state.cards)[number]): boolean =>
+    exact !== undefined || Object.keys(settings).length > 0 || !questionOf(kind).waits?.(bookOf(state));
+  const save = (name: string, make: (study: string) => Promise<Blob>) => () =>
+    workspace.work(async () => download(name, await make(wholeStudyText(state))));
+  const report = async (study: string): Promise<Blob> =>
+    new Blob([await makeReport(workspace.engine, study, { namesObligors })], { type: "text/html" });
+  return (
+    <div class="actions">
+      <button
+        type="button"
+        class="primary"
+        disabled={isBusy}
+        onClick={() => workspace.run(state.cards.filter(isReady))}
+      >
+        Run every analysis
+      </button>
+      <button type="button" disabled={isBusy} onClick={save("report.html", report)}>
+        Download the report
+      </button>
+      <button type="button" disabled={isBusy} onClick={save("study.json", async (study) => asJson(JSON.parse(study)))}>
+        Save the study
+      </button>
+      <button
+        type="button"
+        disabled={isBusy}
+        onClick={save("results.json", async (study) => asJson(await workspace.engine.call("analyze", study)))}
+      >
+        All results as JSON
+      </button>
+      <Toggle label="Name obligors in the report" isOn={namesObligors} onChange={setNamesObligors} />
+    </div>
+  );
+}

@@ -1,0 +1,4 @@
+import { browser } from "../engine/browser.ts";
+import { start } from "./start.tsx";
+
+start(browser);

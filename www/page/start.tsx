@@ -1,0 +1,18 @@
+import { render } from "preact";
+import { listenToPortal } from "../embed/listen.ts";
+import type { Platform } from "../engine/protocol.ts";
+import { App } from "./app.tsx";
+import { Workspace } from "./workspace.ts";
+
+export function start(platform: Platform): void {
+  const workspace = new Workspace(platform);
+  render(<App workspace={workspace} />, document.getElementById("app") ?? document.body);
+  // The engine is ready by the time that the user has chosen a file. If it cannot start, they hear so at once.
+  platform.compile().catch((failure: Error) => workspace.set({ failure }));
+  listenToPortal(workspace);
+  // Nothing is stored, so leaving loses the user's settings.
+  addEventListener("beforeunload", (event) => {
+    if (window.parent === window && workspace.state.areRolesOwn && workspace.state.loaded?.isSample === false)
+      event.preventDefault();
+  });
+}

@@ -1,0 +1,22 @@
+import type { Analysis } from "../../build/study.js";
+
+/** Each analysis as the question that it answers. */
+export const titles: Record<Analysis["kind"], string> = {
+  data_check: "Is the data what it should be?",
+  cohort: "Does this score add to the rating?",
+  head_to_head: "Does one contain the other?",
+  challengers: "Which of two scores adds more?",
+  screen: "Which of many columns add anything?",
+  power: "Which ranks risk better?",
+  exclusion: "What would excluding the riskiest names have saved?",
+  events: "What happened in the book?",
+  reversals: "Is the ranking stable?",
+  logit: "What does a logit on the ratios say?",
+  consistency: "Would another sample rank differently?",
+  migration: "How do ratings migrate?",
+  rdd: "How near to default is each grade?",
+  mapping: "Is a BB here a BB there?",
+  borrowers: "Which of two borrowers is riskier?",
+  calibration: "Are the PDs the right size?",
+  drift: "Has the book drifted?",
+};
