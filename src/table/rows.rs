@@ -176,7 +176,7 @@ fn could_be_footer(record: Record, first: &str, width: usize) -> bool {
     });
     if is_total {
         // A firm may be called Total, but its row has a date or a rating.
-        return others().all(|cell| header::is_value(cell) && !(cell.len() > 5 && date::is_date(cell)));
+        return others().all(|cell| header::is_value(cell) && (cell.contains('.') && cell.parse::<f64>().is_ok() || !(cell.len() > 5 && date::is_date(cell))));
     }
     let is_prose = || first.contains(' ') && (others().count() + 1) * 2 <= width && !others().any(header::is_value);
     let is_note = || NOTES.iter().any(starts_with) && first.contains([' ', ':']) && others().count() + 1 != width;

@@ -35,7 +35,7 @@ impl<'a> Record<'a> {
         match cell.as_bytes() {
             [b'!'..=b'~', .., b'!'..=b'~'] | [b'!'..=b'~'] => cell,
             _ => {
-                cell.trim_matches(|edge: char| edge.is_whitespace() || matches!(edge, '\u{feff}' | '\u{200b}' | '\x1a'))
+                cell.trim_matches(|edge: char| edge.is_whitespace() || matches!(edge, '\u{feff}' | '\u{200b}' | '\x1a' | '\0'))
             }
         }
     }

@@ -18,9 +18,11 @@ pub fn show(result: &CalibrationResult, view: &mut View) {
         return;
     }
     view.charts([predicted_against_observed(result)].into_iter().chain(rates_by_year(result)));
-    let grades = result.grades.iter().map(|(name, grade)| (name.clone(), grade));
+    let grades = result.grades.iter().filter(|(_, grade)| grade.n > 0).map(|(name, grade)| (name.clone(), grade));
     view.table(tests("By grade", "Grade", grades.chain([("Portfolio".into(), &result.portfolio)]), result));
-    view.table(whole(result));
+    let empty: Vec<&String> = result.grades.iter().filter(|(_, grade)| grade.n == 0).map(|(name, _)| name).collect();
+if !empty.is_empty() { view.text(format!("No obligors, and so no tests: {}.", words::list(empty))); }
+view.table(whole(result));
     let mut neighbours =
         Table::new("Neighbouring grades", ["Better", "Worse", "Order", "Told apart", "p (Fisher)"]).folded();
     for pair in &result.neighbours {

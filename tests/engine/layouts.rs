@@ -33,7 +33,8 @@ fn every_layout_of_a_panel_gives_one_result() {
         ),
         &study,
     ));
-    assert_eq!(expected[1], 20);
+    // Each of ten defaults falls in two windows, except the one in the last month.
+assert_eq!(expected[1], 19);
     let with_defaults = |defaults: Value| {
         let mut study = study.clone();
         study["data"]["defaults"] = defaults;

@@ -126,7 +126,7 @@ fn shapes() {
     let body = clean.split_once('\n').unwrap().1;
     assert_same("titles", format!("Ratings report\nAs of,2000-08-31\n\n{clean}"));
     assert_same("padded titles", format!("Ratings report,,,\n,,,\n{clean}"));
-    assert_same("a footer", format!("{clean}\nTotal,,,123456.7\nSource: the bank, in part\n"));
+    assert_same("a footer", format!("{clean}\nTotal,,,42345.7\nSource: the bank, in part\n"));
     assert_same("cased and padded names", format!(" ID ,Date,RATING, Score\n{body}"));
     assert_same("blank and repeated names", format!("id,date,rating,score,,x,x\n{body}"));
     assert_same("ragged rows", clean.replace(",\n", "\n"));

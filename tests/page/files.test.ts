@@ -59,7 +59,9 @@ pageTest(
     ]);
     await click("Continue to columns");
     await page.getByText(/^Best to worst/).click();
-    assert.match(await field("Grades, best first, one a line").inputValue(), /8\n9\n10$/);
+    const grades = field("Grades, best first, one a line");
+    assert.match(await grades.inputValue(), /8\n9\n9x\n10$/);
+    await grades.fill((await grades.inputValue()).replace("9x\n", ""));
     await click("Confirm and see results");
     await click("Data check");
     await page.getByText("Rows left out", { exact: true }).click();
@@ -82,7 +84,7 @@ pageTest(
     await field("Amber at a p of (%)").fill("5");
     await field("Red at a p of (%)").fill("1");
     await click("Run");
-    const rows = (await table("By grade")).filter((row) => row[1] !== "0");
+    const rows = await table("By grade");
     assert.deepEqual(
       rows.map((row) => [row[0], row[3], row[10]]),
       [

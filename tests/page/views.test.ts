@@ -167,7 +167,7 @@ pageTest("a ready matrix reaches a heat map", async ({ upload, charts }) => {
 });
 
 viewTest("Are the PDs the right size?", async ({ table, charts }) => {
-  assert.equal((await table("By grade")).length, 22);
+  assert.equal((await table("By grade")).at(-1)[0], "Portfolio");
   assert.equal((await charts())[0], "Predicted against observed");
 });
 

@@ -130,7 +130,8 @@ export class Workspace {
     const isWanted = (card: Card): boolean => (id === "summary" ? leads(this.state, card) : card.id === id);
     const isDue = (card: Card): boolean =>
       (!card.answer || isStale(this.state, card)) &&
-      (card.exact !== undefined || !questionOf(card.kind).waits?.(bookOf(this.state)));
+      (card.exact !== undefined ||
+        !(questionOf(card.kind).isSlow || questionOf(card.kind).waits?.(bookOf(this.state))));
     await this.run(this.state.cards.filter((card) => isWanted(card) && isDue(card)));
   }
 

@@ -10,7 +10,7 @@ import { titles } from "./titles.ts";
 /** The text width of an A4 page, in pixels. */
 const width = 680;
 /** Longer tables of detail are cut, with a word that they are. */
-const mostRows = 120;
+const mostRows = 36;
 
 const escaped = (text: string): string => text.replaceAll(/[&<>"']/g, (mark) => `&#${mark.charCodeAt(0)};`);
 const tag = (name: string, text: string, className?: string): string =>

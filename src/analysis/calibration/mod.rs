@@ -181,10 +181,9 @@ fn verdict(portfolio: &Backtest, grades: &IndexMap<String, Backtest>, confidence
     let adjusted = adjust(&grades.values().map(|grade| grade.p_jeffreys).collect::<Vec<_>>(), Adjustment::Holm);
     let low: Vec<&String> = grades.keys().zip(adjusted).filter(|&(_, p)| rejects(p)).map(|(name, _)| name).collect();
     format!(
-        "{overall}: {} predicted and {} observed{}. Allowing for the number of grades, the PD is too low in {}.",
+        "{overall}: {} predicted and {} observed{}. Allowing for the number of grades, {}.",
         words::percent(portfolio.pd.unwrap_or_default()),
         words::percent(portfolio.rate.unwrap_or_default()),
         portfolio.p_jeffreys.map(|p| format!(" (Jeffreys {})", words::p_is(p))).unwrap_or_default(),
-        words::list(low)
-    )
+        if low.is_empty() { "no grade's PD is shown to be too low".into() } else { format!("the PD is too low in {}", words::list(low)) })
 }

@@ -321,7 +321,7 @@ fn remarks(name: &str, group: &GroupMigration, is_one_of_several: bool) -> Vec<S
     });
     let remarks = [
         named(&has_reason("the group")).map(|_| "There are no defaults, so every PD is 0 and there is no half-life. That is lack of evidence, not safety.".into()),
-        named(&|grade| grade.defaults == Some(0) && grade.pd_generator > Some(0.0)).map(|grades| format!("No obligor defaulted straight from {grades}. The PD there is still positive, because an obligor can be downgraded first and default from a worse grade.")),
+        named(&|grade| grade.defaults == Some(0) && grade.pd_generator > Some(0.0)).map(|grades| format!("No obligor defaulted straight from {grades}. The generator's PD there is still positive, because an obligor can be downgraded first and default from a worse grade.")),
         named(&has_reason("entered")).map(|grades| format!("Obligors enter {grades} but are never seen to move on, so they are taken to stay there. That lowers the other PDs.")),
         repair,
     ];

@@ -57,7 +57,9 @@ export interface Question {
   topic: string;
   /** Answered as soon as the columns are confirmed. */
   leads?(book: Book): boolean;
-  /** It is slow, or needs a choice that only the user can make, so it waits to be asked. */
+  /** It is not run just by being opened. */
+  isSlow?: boolean;
+  /** It needs a choice that only the user can make. */
   waits?(book: Book): boolean;
   lacks(book: Book): string | undefined;
   /** `settings` holds the values of the fields so far, so that later ones can depend on earlier ones. */

@@ -81,7 +81,8 @@ export const logit: Question = {
 export const consistency: Question = {
   kind: "consistency",
   topic,
-  waits: () => true,
+  isSlow: true,
+  waits: logit.waits,
   lacks: logit.lacks,
   fields: (book, settings) => [
     ...modelFields(book, settings),

@@ -1,0 +1,68 @@
+// Simulated files for the benchmarks, written once to build/bench/.
+import { appendFileSync, existsSync, mkdirSync, renameSync, writeFileSync } from "node:fs";
+
+let state = 1;
+
+/** xorshift32. */
+function uniform(): number {
+  state ^= state << 13;
+  state ^= state >>> 17;
+  state ^= state << 5;
+  return ((state >>> 0) + 0.5) / 2 ** 32;
+}
+
+const normal = (): number => Math.sqrt(-2 * Math.log(uniform())) * Math.cos(2 * Math.PI * uniform());
+const event = (logOdds: number): number => Number(uniform() < 1 / (1 + Math.exp(-logOdds)));
+
+function file(name: string, header: string, rows: number, row: (index: number) => string): string {
+  const path = `build/bench/${name}-${rows}.csv`;
+  if (existsSync(path)) return path;
+  mkdirSync("build/bench", { recursive: true });
+  state = 88675123;
+  writeFileSync(`${path}.part`, `${header}\n`);
+  for (let done = 0; done < rows; done += 100_000) {
+    appendFileSync(
+      `${path}.part`,
+      Array.from({ length: Math.min(100_000, rows - done) }, (_, index) => `${row(done + index)}\n`).join(""),
+    );
+  }
+  renameSync(`${path}.part`, path);
+  return path;
+}
+
+/** Two related scores, with hardly any ties, and about 5% events. */
+export function scores(rows: number): string {
+  return file("scores", "a,b,y", rows, () => {
+    const risk = normal();
+    return `${risk.toFixed(9)},${(risk + 0.5 * normal()).toFixed(9)},${event(risk - 3.4)}`;
+  });
+}
+
+export const ratioNames = Array.from({ length: 25 }, (_, index) => `r${index}`);
+
+export function ratios(): string {
+  return file("ratios", `${ratioNames},y`, 6000, () => {
+    const common = normal();
+    const values = ratioNames.map(() => 0.5 * common + normal());
+    return `${values.map((value) => value.toFixed(5))},${event(values.slice(0, 8).reduce((sum, value) => sum + 0.25 * value, -2.2))}`;
+  });
+}
+
+/** Month-end snapshots over 100 months, date by date. A firm that defaults is replaced. */
+export function panel(rows: number): string {
+  const grades = "AAA AA+ AA AA- A+ A A- BBB+ BBB BBB- BB+ BB BB- B+ B B- CCC+".split(" ");
+  const width = rows / 100;
+  const firms: { id: number; risk: number }[] = [];
+  let founded = 0;
+  return file("panel", "firm,date,sector,rating,edf,roa", rows, (index) => {
+    const [slot, month] = [index % width, Math.floor(index / width)];
+    const firm = firms[slot] ?? { id: founded++, risk: normal() };
+    firm.risk = 0.995 * firm.risk + 0.1 * normal();
+    const seen = firm.risk + 0.4 * Math.sin(firm.id);
+    const hasDefaulted = month > 0 && event(1.5 * seen - 7.6) === 1;
+    firms[slot] = hasDefaulted ? { id: founded++, risk: normal() } : firm;
+    const rating = hasDefaulted ? "D" : grades[Math.max(0, Math.min(16, Math.round(8 + 3 * firm.risk)))];
+    const date = `${2010 + Math.floor(month / 12)}-${String((month % 12) + 1).padStart(2, "0")}-28`;
+    return `F${String(firm.id).padStart(6, "0")},${date},${firm.id % 2 ? "Energy" : "Finance"},${rating},${Math.min(20, Math.exp(1.4 * seen - 0.5)).toFixed(2)},${(4 - 2 * firm.risk + 3 * normal()).toFixed(1)}`;
+  });
+}
