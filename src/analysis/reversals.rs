@@ -91,12 +91,10 @@ pub async fn run(context: &Context<'_>, settings: &ReversalsSettings) -> Result<
     });
     let scores = [0, 1].map(|side| sides[side].score(measures[side], 0));
     let weight = |unit: usize| sides[0].outcomes.weight(unit);
-    let concordance = Concordance::new(&scores[0].ranks, &scores[1].ranks, weight);
+    let concordance = Concordance::new(&scores[0].ranks, &scores[1].ranks, sides[0].outcomes.weights.as_deref());
     let (m, test) = (concordance.size, test(&concordance, context.seed));
 
-    let by_level = scores.each_ref().map(|score| {
-        let mut counts = vec![0; score.levels.len()];
-        score.ranks.iter().enumerate().for_each(|(unit, &rank)| counts[rank as usize] += weight(unit));
+    let by_level = concordance.totals.each_ref().map(|counts| {
         counts
             .iter()
             .scan(0, |below, &tied| Some(rank::percentile(std::mem::replace(below, *below + tied), tied, m)))
@@ -126,7 +124,7 @@ pub async fn run(context: &Context<'_>, settings: &ReversalsSettings) -> Result<
     });
     Ok(ReversalsResult {
         finding: Finding::new(book, &sides[0].account, verdict, notes.collect()),
-        scatter: scatter(&percentiles, &weight, m),
+        scatter: scatter(&percentiles, weight, m),
         movers: moving_most(&percentiles, settings.movers.unwrap_or(10).into()).into_iter().map(mover).collect(),
         rankings,
         m,
@@ -227,7 +225,7 @@ fn bars(null: &Null) -> Vec<[f64; 3]> {
         .collect()
 }
 
-fn scatter(percentiles: &[[f64; 2]], weight: &dyn Fn(usize) -> u64, m: u64) -> Vec<[f64; 3]> {
+fn scatter(percentiles: &[[f64; 2]], weight: impl Fn(usize) -> u64, m: u64) -> Vec<[f64; 3]> {
     let side = 100.0 / GRID as f64;
     let mut points: Vec<[f64; 3]> = if m <= MOST_DOTS {
         percentiles.iter().enumerate().map(|(unit, &[x, y])| [x, y, weight(unit) as f64]).collect()
@@ -261,12 +259,18 @@ fn moving_most(percentiles: &[[f64; 2]], count: usize) -> Vec<usize> {
             .then(percentiles[other][1].total_cmp(&percentiles[one][1]))
             .then(one.cmp(&other))
     };
-    let mut units: Vec<usize> = (0..percentiles.len()).filter(|&unit| distance(unit) > 0.0).collect();
-    if count < units.len() {
-        units.select_nth_unstable_by(count, further);
-        units.truncate(count);
+    let (mut units, mut least) = (Vec::new(), f64::MIN_POSITIVE);
+    for unit in 0..percentiles.len() {
+        if distance(unit) >= least {
+            units.push(unit);
+        }
+        if units.len() > 2 * count + 64 {
+            least = distance(*units.select_nth_unstable_by(count, further).1);
+            units.truncate(count);
+        }
     }
     units.sort_by(further);
+    units.truncate(count);
     units
 }
 

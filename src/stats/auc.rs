@@ -5,6 +5,8 @@
 
 use super::{Outcomes, roc::Roc};
 
+const BLOCK: usize = 1024;
+
 pub struct Auc<'a> {
     ranks: &'a [u32],
     outcomes: &'a Outcomes,
@@ -75,19 +77,24 @@ impl<'a> Auc<'a> {
         let mut by_cluster =
             vec![Cluster::default(); clusters.and_then(|ids| ids.iter().max()).map_or(0, |&top| top as usize + 1)];
         let mut squares = [0u128; 2];
-        for (unit, &event) in self.outcomes.events.iter().enumerate() {
-            let (side, weight) = (usize::from(event), self.outcomes.weight(unit));
-            let deviation = placement(unit, side) - centres[side];
-            let size = deviation.unsigned_abs();
-            squares[side] += if weight == 1 && size >> 32 == 0 {
-                (size * size).into()
-            } else {
-                u128::from(size).pow(2) * u128::from(weight)
-            };
-            if let Some(clusters) = clusters {
-                let cluster = &mut by_cluster[clusters[unit] as usize];
+        // Scattered reads first, in a loop of their own, so that their cache misses overlap.
+        let mut deviations = Vec::with_capacity(BLOCK);
+        for (block, events) in self.outcomes.events.chunks(BLOCK).enumerate() {
+            let units = block * BLOCK..block * BLOCK + events.len();
+            deviations.clear();
+            deviations.extend(
+                units
+                    .clone()
+                    .zip(events)
+                    .map(|(unit, &event)| placement(unit, event.into()) - centres[usize::from(event)]),
+            );
+            let weights = self.outcomes.weights.as_ref().map(|weights| &weights[units.clone()]);
+            squares.iter_mut().zip(sums_of_squares(&deviations, events, weights)).for_each(|(sum, more)| *sum += more);
+            for ((unit, &event), deviation) in units.zip(events).zip(&deviations).take_while(|_| clusters.is_some()) {
+                let (cluster, weight) =
+                    (&mut by_cluster[clusters.unwrap_or_default()[unit] as usize], self.outcomes.weight(unit));
                 cluster.deviations += deviation * weight as i64;
-                cluster.units[side] += weight;
+                cluster.units[usize::from(event)] += weight;
             }
         }
         let has_spread = self.sizes.iter().all(|&size| size >= 2);
@@ -109,6 +116,22 @@ impl<'a> Auc<'a> {
             clustered: (has_spread && count >= 2.0).then(|| clustered / self.half_pairs().powi(2)),
         }
     }
+}
+
+/// For the others and for the events, among at most [`BLOCK`] units.
+fn sums_of_squares(deviations: &[i64], events: &[bool], weights: Option<&[u32]>) -> [u128; 2] {
+    let sizes = || deviations.iter().map(|deviation| deviation.unsigned_abs()).zip(events);
+    // wasm has no wide multiplication, so it is avoided wherever a block's sum fits in 64 bits.
+    if weights.is_none() && sizes().fold(0, |bits, (size, _)| bits | size) < 1 << 27 {
+        let (all, own) = sizes()
+            .fold((0, 0), |(all, own), (size, &event)| (all + size * size, own + size * size * u64::from(event)));
+        return [all - own, own].map(u128::from);
+    }
+    let mut sums = [0; 2];
+    for (unit, (size, &event)) in sizes().enumerate() {
+        sums[usize::from(event)] += u128::from(size).pow(2) * u128::from(weights.map_or(1, |weights| weights[unit]));
+    }
+    sums
 }
 
 #[derive(Clone, Default)]
@@ -184,6 +207,18 @@ mod tests {
                     assert_near(1.0 + got, 1.0 + expected, 1e-13);
                 }
             }
+        }
+    }
+
+    #[test]
+    fn narrow_and_wide_sums_of_squares_agree() {
+        for top in [1000, (1 << 27) - 1, 1 << 40] {
+            let (deviations, events): (Vec<i64>, Vec<bool>) =
+                (0..BLOCK as i64).map(|unit| (unit % 7 - top, unit % 3 == 0)).unzip();
+            assert_eq!(
+                sums_of_squares(&deviations, &events, None),
+                sums_of_squares(&deviations, &events, Some(&[1; BLOCK]))
+            );
         }
     }
 

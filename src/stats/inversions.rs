@@ -34,13 +34,45 @@ fn count_sorted(items: impl Iterator<Item = (u32, u64)>, levels: usize) -> u128 
     discordant
 }
 
-/// The strictly discordant pairs between two lists of small ranks.
-pub fn count(first: &[u32], second: &[u32]) -> u64 {
+/// The same for items that each stand for one: a stable split on each bit in turn, which reads memory in order.
+fn count_by_splitting(levels: &mut [u32], spare: &mut [u32], bits: u32) -> u64 {
+    if levels.len() <= 48 || bits == 0 {
+        let later_below = |at: usize| levels[at..].iter().map(|&later| u32::from(later < levels[at])).sum::<u32>();
+        return if bits == 0 { 0 } else { (0..levels.len()).map(later_below).sum::<u32>().into() };
+    }
+    let (mut low, mut high, mut discordant) = (0, 0, 0);
+    for at in 0..levels.len() {
+        let (level, is_high) = (levels[at], (levels[at] >> (bits - 1) & 1) as usize);
+        (levels[low], spare[high]) = (level, level);
+        discordant += (high & is_high.wrapping_sub(1)) as u64;
+        (low, high) = (low + 1 - is_high, high + is_high);
+    }
+    let (lows, highs) = levels.split_at_mut(low);
+    highs.copy_from_slice(&spare[..high]);
+    discordant + count_by_splitting(lows, spare, bits - 1) + count_by_splitting(highs, spare, bits - 1)
+}
+
+/// Each item's two ranks in one word, ascending by the first and then the second.
+fn sorted_pairs(first: &[u32], second: &[u32]) -> Vec<u64> {
     let mut pairs: Vec<u64> =
         first.iter().zip(second).map(|(&one, &other)| u64::from(one) << 32 | u64::from(other)).collect();
-    pairs.sort_unstable();
-    count_sorted(pairs.iter().map(|&pair| (pair as u32, 1)), second.iter().max().map_or(0, |&top| top as usize + 1))
-        as u64
+    rank::sort_by_high_half(&mut pairs);
+    pairs
+        .chunk_by_mut(|one, other| one >> 32 == other >> 32)
+        .filter(|tied| tied.len() > 1)
+        .for_each(<[u64]>::sort_unstable);
+    pairs
+}
+
+fn count_pairs(pairs: &[u64]) -> u64 {
+    let mut levels: Vec<u32> = pairs.iter().map(|&pair| pair as u32).collect();
+    let bits = u32::BITS - levels.iter().fold(0, |bits, level| bits | level).leading_zeros();
+    count_by_splitting(&mut levels, &mut vec![0; pairs.len()], bits)
+}
+
+/// The strictly discordant pairs between two lists of ranks.
+pub fn count(first: &[u32], second: &[u32]) -> u64 {
+    count_pairs(&sorted_pairs(first, second))
 }
 
 /// Sums over the ties of one ranking, each of size t.
@@ -67,37 +99,54 @@ pub struct Concordance {
     pub discordant: u128,
     /// Pairs that neither ranking ties.
     pub untied: u128,
+    /// For each ranking, the items at each of its ranks.
+    pub totals: [Vec<u64>; 2],
     ties: [Ties; 2],
     /// The items one by one, if there are few.
     listed: [Vec<u32>; 2],
 }
 
 impl Concordance {
-    /// Ranks have no gaps. `weight` says how many alike an item stands for.
-    pub fn new(first: &[u32], second: &[u32], weight: impl Fn(usize) -> u64) -> Self {
-        let order = rank::order_by(first.len(), &[first, second]);
-        let sorted: Vec<(u32, u32, u64)> =
-            order.iter().map(|&item| item as usize).map(|item| (first[item], second[item], weight(item))).collect();
-        let mut by_second = vec![0; second.iter().max().map_or(0, |&top| top as usize + 1)];
-        sorted.iter().for_each(|item| by_second[item.1 as usize] += item.2);
-        let total = |tied: &[(u32, u32, u64)]| tied.iter().map(|item| item.2).sum::<u64>();
-        let ties =
-            [Ties::of(sorted.chunk_by(|one, other| one.0 == other.0).map(total)), Ties::of(by_second.iter().copied())];
-        let in_both = Ties::of(sorted.chunk_by(|one, other| (one.0, one.1) == (other.0, other.1)).map(total));
-        let size = total(&sorted);
+    /// Ranks have no gaps. `weights` says how many alike each item stands for.
+    pub fn new(first: &[u32], second: &[u32], weights: Option<&[u32]>) -> Self {
+        let totals = [first, second].map(|ranks| {
+            let mut totals = vec![0; ranks.iter().max().map_or(0, |&top| top as usize + 1)];
+            ranks
+                .iter()
+                .enumerate()
+                .for_each(|(item, &rank)| totals[rank as usize] += weights.map_or(1, |weights| weights[item].into()));
+            totals
+        });
+        let sorted = sorted_pairs(first, second);
+        // Both orders put items with the same two ranks in the same places.
+        let weights = weights.map(|weights| super::pick(weights, &rank::order_by(first.len(), &[first, second])));
+        let items = || {
+            sorted
+                .iter()
+                .enumerate()
+                .map(|(at, &pair)| (pair, weights.as_ref().map_or(1, |weights| u64::from(weights[at]))))
+        };
+        let mut sizes = items().map(|item| item.1);
+        let in_both =
+            Ties::of(sorted.chunk_by(|one, other| one == other).map(|alike| sizes.by_ref().take(alike.len()).sum()));
+        let (size, ties) = (totals[0].iter().sum(), totals.each_ref().map(|totals| Ties::of(totals.iter().copied())));
         let pairs = Ties::of([size].into_iter()).pairs;
-        let few = sorted
-            .iter()
-            .filter(|_| size <= LARGEST_PERMUTED)
-            .flat_map(|item| std::iter::repeat_n((item.0, item.1), item.2 as usize));
+        let few = items()
+            .take_while(|_| size <= LARGEST_PERMUTED)
+            .flat_map(|(pair, weight)| std::iter::repeat_n(((pair >> 32) as u32, pair as u32), weight as usize));
         let (firsts, seconds) = few.unzip();
+        let discordant = match weights {
+            None => count_pairs(&sorted).into(),
+            Some(_) => count_sorted(items().map(|(pair, weight)| (pair as u32, weight)), totals[1].len()),
+        };
         Self {
             size,
             pairs,
-            discordant: count_sorted(sorted.iter().map(|item| (item.1, item.2)), by_second.len()),
+            discordant,
             untied: pairs + in_both.pairs - ties[0].pairs - ties[1].pairs,
             ties,
             listed: [firsts, seconds],
+            totals,
         }
     }
 
@@ -222,11 +271,11 @@ mod tests {
         #![proptest_config(seeded(150))]
 
         #[test]
-        fn counts_match_every_pair(items in prop::collection::vec((0..8u32, 0..30u32, 1..4u64), 0..50)) {
+        fn counts_match_every_pair(items in prop::collection::vec((0..8u32, 0..30u32, 1..4u64), 0..200)) {
             let (first, second): (Vec<u32>, Vec<u32>) = items.iter().map(|item| (item.0, item.1)).unzip();
             prop_assert_eq!(count(&first, &second) as usize, plain_count(&first, &second));
             let (one, other): (Vec<u32>, Vec<u32>) = items.iter().flat_map(|item| std::iter::repeat_n((item.0, item.1), item.2 as usize)).unzip();
-            let concordance = Concordance::new(&first, &second, |item| items[item].2);
+            let concordance = Concordance::new(&first, &second, Some(&items.iter().map(|item| item.2 as u32).collect::<Vec<_>>()));
             let flipped: Vec<u32> = other.iter().map(|rank| 30 - rank).collect();
             prop_assert_eq!(concordance.discordant as usize, plain_count(&one, &other));
             prop_assert_eq!(concordance.untied as usize, plain_count(&one, &other) + plain_count(&one, &flipped));
@@ -269,11 +318,11 @@ mod tests {
         let mut random = Random::new(1, 0);
         let (first, mut second): (Vec<u32>, Vec<u32>) =
             (0..300u32).map(|item| (item.isqrt() / 4, item % 7 / 3)).unzip();
-        let Null::Normal { deviation, .. } = Concordance::new(&first, &second, |_| 1).null(&mut random) else {
+        let Null::Normal { deviation, .. } = Concordance::new(&first, &second, None).null(&mut random) else {
             panic!("not normal")
         };
         let mut shuffled = |_| {
-            let concordance = Concordance::new(&first, random.sample(&mut second, 300), |_| 1);
+            let concordance = Concordance::new(&first, random.sample(&mut second, 300), None);
             concordance.discordant as f64 - concordance.untied as f64 / 2.0
         };
         assert_near(

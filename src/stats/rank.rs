@@ -5,6 +5,31 @@ pub const MISSING: u32 = u32::MAX;
 
 /// Each value's index among the distinct values, and those values ascending. NaN is [`MISSING`].
 pub fn dense(values: &[f64]) -> (Vec<u32>, Vec<f64>) {
+    (values.len() > 4 * FEW).then(|| dense_by_hashing(values)).flatten().unwrap_or_else(|| dense_by_sorting(values))
+}
+
+/// Up to this many distinct values, a table of them stays in the cache.
+const FEW: usize = 1 << 14;
+
+/// Sorts only the distinct values; `None` if they are not few.
+fn dense_by_hashing(values: &[f64]) -> Option<(Vec<u32>, Vec<f64>)> {
+    let mut codes: std::collections::HashMap<u64, u32, foldhash::fast::FixedState> = Default::default();
+    let (mut distinct, mut ranks) = (Vec::new(), Vec::with_capacity(values.len()));
+    for &value in values {
+        ranks.push(*codes.entry(value.to_bits()).or_insert_with(|| {
+            distinct.push(value);
+            distinct.len() as u32 - 1
+        }));
+        if distinct.len() > FEW {
+            return None;
+        }
+    }
+    let (by_code, levels) = dense_by_sorting(&distinct);
+    ranks.iter_mut().for_each(|rank| *rank = by_code[*rank as usize]);
+    Some((ranks, levels))
+}
+
+fn dense_by_sorting(values: &[f64]) -> (Vec<u32>, Vec<f64>) {
     // Adding zero turns −0 into 0; the bit flips make integer order the same as numeric order.
     let key = |value: f64| {
         let bits = (value + 0.0).to_bits();
@@ -18,25 +43,32 @@ pub fn dense(values: &[f64]) -> (Vec<u32>, Vec<f64>) {
     packed.extend(present().map(|(&value, index)| (key(value) - low) >> shift << 32 | index));
     sort_by_high_half(&mut packed);
 
+    // Each scattered read or write has a loop without branches to itself, so that its cache misses overlap.
     let value_of = |entry: u64| values[entry as u32 as usize] + 0.0;
-    let mut ranks = vec![MISSING; values.len()];
-    let mut levels: Vec<f64> = Vec::new();
-    for run in packed.chunk_by_mut(|one, other| one >> 32 == other >> 32) {
-        if run.len() > 1 && !run.is_sorted_by_key(|&entry| key(value_of(entry))) {
-            run.sort_unstable_by_key(|&entry| key(value_of(entry)));
+    let mut levels: Vec<f64> = packed.iter().map(|&entry| value_of(entry)).collect();
+    let mut at = 1;
+    while at < levels.len() {
+        if levels[at - 1] > levels[at] {
+            let is_alike = |entry: &&u64| **entry >> 32 == packed[at] >> 32;
+            let run = at - packed[..at].iter().rev().take_while(is_alike).count()
+                ..at + packed[at..].iter().take_while(is_alike).count();
+            packed[run.clone()].sort_unstable_by_key(|&entry| key(value_of(entry)));
+            run.clone().for_each(|index| levels[index] = value_of(packed[index]));
+            at = run.end;
         }
-        for &entry in &*run {
-            if levels.last() != Some(&value_of(entry)) {
-                levels.push(value_of(entry));
-            }
-            ranks[entry as u32 as usize] = levels.len() as u32 - 1;
-        }
+        at += 1;
     }
+    let (mut ranks, mut rank, mut last) = (vec![MISSING; values.len()], 0, levels.first().copied().unwrap_or(0.0));
+    for (&entry, &value) in packed.iter().zip(&levels) {
+        (rank, last) = (rank + u32::from(value != last), value);
+        ranks[entry as u32 as usize] = rank;
+    }
+    levels.dedup();
     (ranks, levels)
 }
 
 /// A stable sort by the upper 32 bits.
-fn sort_by_high_half(entries: &mut Vec<u64>) {
+pub fn sort_by_high_half(entries: &mut Vec<u64>) {
     const BITS: usize = 11;
     if entries.len() < 1 << 9 {
         return entries.sort_by_key(|entry| entry >> 32);
@@ -114,7 +146,8 @@ pub fn equal_bands(ranks: &[u32], weight: impl Fn(usize) -> u64, wanted: u32) ->
 ///
 /// One division, so that equal fractions from groups of different sizes are equal.
 pub fn percentile(below: u64, tied: u64, size: u64) -> f64 {
-    (100 * (2 * below + tied)) as f64 / (2 * size) as f64
+    // Signed, because wasm converts those to floats far more quickly.
+    (100 * (2 * below + tied)) as i64 as f64 / (2 * size) as i64 as f64
 }
 
 #[cfg(test)]
@@ -136,34 +169,35 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(seeded(60))]
+            #![proptest_config(seeded(60))]
 
-        #[test]
-        fn dense_ranks_match_a_plain_sort(values in prop::collection::vec(awkward(), 0..1500)) {
-            let mut expected: Vec<f64> = values.iter().copied().filter(|value| !value.is_nan()).collect();
-            expected.sort_by(f64::total_cmp);
-            expected.dedup();
-            let (ranks, levels) = dense(&values);
-            prop_assert_eq!(&levels, &expected);
-            for (value, rank) in values.iter().zip(ranks) {
-                prop_assert_eq!(expected.iter().position(|level| level == value).map_or(MISSING, |at| at as u32), rank);
+            #[test]
+            fn dense_ranks_match_a_plain_sort(values in prop::collection::vec(awkward(), 0..1500)) {
+                let mut expected: Vec<f64> = values.iter().copied().filter(|value| !value.is_nan()).collect();
+                expected.sort_by(f64::total_cmp);
+                expected.dedup();
+                let (ranks, levels) = dense(&values);
+                prop_assert_eq!(&levels, &expected);
+    prop_assert_eq!(dense_by_hashing(&values), Some((ranks.clone(), levels)));
+                for (value, rank) in values.iter().zip(ranks) {
+                    prop_assert_eq!(expected.iter().position(|level| level == value).map_or(MISSING, |at| at as u32), rank);
+                }
+            }
+
+            #[test]
+            fn orders_and_compacts(pairs in prop::collection::vec((0..9u32, any::<u32>()), 0..1500)) {
+                let (few, many): (Vec<u32>, Vec<u32>) = pairs.iter().copied().unzip();
+                let mut expected: Vec<u32> = (0..pairs.len() as u32).collect();
+                expected.sort_by_key(|&index| pairs[index as usize]);
+                prop_assert_eq!(order_by(pairs.len(), &[&few, &many]), expected);
+                for original in [few.iter().map(|rank| rank * 3).collect(), many.iter().map(|rank| rank / 2).collect::<Vec<_>>()] {
+                    let mut ranks = original.clone();
+                    let before = compact(&mut ranks);
+                    prop_assert!(before.is_sorted_by(|one, other| one < other));
+                    prop_assert_eq!(crate::stats::pick(&before, &ranks), original);
+                }
             }
         }
-
-        #[test]
-        fn orders_and_compacts(pairs in prop::collection::vec((0..9u32, any::<u32>()), 0..1500)) {
-            let (few, many): (Vec<u32>, Vec<u32>) = pairs.iter().copied().unzip();
-            let mut expected: Vec<u32> = (0..pairs.len() as u32).collect();
-            expected.sort_by_key(|&index| pairs[index as usize]);
-            prop_assert_eq!(order_by(pairs.len(), &[&few, &many]), expected);
-            for original in [few.iter().map(|rank| rank * 3).collect(), many.iter().map(|rank| rank / 2).collect::<Vec<_>>()] {
-                let mut ranks = original.clone();
-                let before = compact(&mut ranks);
-                prop_assert!(before.is_sorted_by(|one, other| one < other));
-                prop_assert_eq!(crate::stats::pick(&before, &ranks), original);
-            }
-        }
-    }
 
     #[test]
     fn percentiles_match_millers_examples() {

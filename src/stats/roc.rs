@@ -1,6 +1,6 @@
 //! The ROC curve of a ranked score: its vertices, and what can be read off them.
 
-use std::cmp::Ordering;
+use std::{cell::OnceCell, cmp::Ordering};
 
 use super::Outcomes;
 
@@ -9,6 +9,7 @@ pub struct Roc {
     pub counts: Vec<[u64; 2]>,
     pub others: u64,
     pub events: u64,
+    vertices: OnceCell<Vec<Vertex>>,
 }
 
 /// The effect of flagging every unit at `rank` or above.
@@ -35,22 +36,39 @@ impl Roc {
     /// `ranks` has no unused rank. Rates are defined only if there are both events and others.
     pub fn new(ranks: &[u32], outcomes: &Outcomes) -> Self {
         let mut counts = vec![[0; 2]; ranks.iter().max().map_or(0, |&top| top as usize + 1)];
-        for (unit, (&rank, &event)) in ranks.iter().zip(&outcomes.events).enumerate() {
-            counts[rank as usize][usize::from(event)] += outcomes.weight(unit);
+        let cells = ranks.iter().zip(&outcomes.events).map(|(&rank, &event)| 2 * rank as usize + usize::from(event));
+        let flat = counts.as_flattened_mut();
+        match &outcomes.weights {
+            None => cells.for_each(|cell| flat[cell] += 1),
+            Some(weights) => cells.zip(weights).for_each(|(cell, &weight)| flat[cell] += u64::from(weight)),
         }
-        let total = |side: usize| counts.iter().map(|count| count[side]).sum();
-        Self { others: total(0), events: total(1), counts }
+        Self::of_counts(counts)
     }
 
-    pub fn vertices(&self) -> impl Iterator<Item = Vertex> {
-        let origin = Vertex { rank: None, false_positive: 0.0, true_positive: 0.0 };
-        let flagged = self.counts.iter().enumerate().rev().scan((0, 0), |(others, events), (rank, count)| {
-            (*others, *events) = (*others + count[0], *events + count[1]);
-            let (false_positive, true_positive) =
-                (*others as f64 / self.others as f64, *events as f64 / self.events as f64);
-            Some(Vertex { rank: Some(rank), false_positive, true_positive })
-        });
-        std::iter::once(origin).chain(flagged)
+    fn of_counts(counts: Vec<[u64; 2]>) -> Self {
+        let [others, events] = counts.iter().fold([0, 0], |sum, count| [sum[0] + count[0], sum[1] + count[1]]);
+        Self { others, events, counts, vertices: OnceCell::new() }
+    }
+
+    /// On a curve of many ranks, those inside a level stretch are left out: they change nothing that is read off it.
+    fn vertices(&self) -> impl Iterator<Item = Vertex> {
+        const ALL_KEPT: usize = 1000;
+        let work_out = || {
+            let mut vertices = vec![Vertex { rank: None, false_positive: 0.0, true_positive: 0.0 }];
+            let (mut others, mut events) = (0, 0);
+            for (rank, count) in self.counts.iter().enumerate().rev() {
+                (others, events) = (others + count[0], events + count[1]);
+                if rank == 0 || self.counts.len() <= ALL_KEPT || count[1] + self.counts[rank - 1][1] > 0 {
+                    vertices.push(Vertex {
+                        rank: Some(rank),
+                        false_positive: others as f64 / self.others as f64,
+                        true_positive: events as f64 / self.events as f64,
+                    });
+                }
+            }
+            vertices
+        };
+        self.vertices.get_or_init(work_out).iter().copied()
     }
 
     fn segments(&self) -> impl Iterator<Item = (Vertex, Vertex)> {
@@ -137,8 +155,7 @@ mod tests {
     use super::*;
 
     fn roc(counts: &[[u64; 2]]) -> Roc {
-        let total = |side: usize| counts.iter().map(|count| count[side]).sum();
-        Roc { counts: counts.to_vec(), others: total(0), events: total(1) }
+        Roc::of_counts(counts.to_vec())
     }
 
     #[test]
@@ -149,6 +166,18 @@ mod tests {
         assert_eq!([0.0, 0.125, 1.0].map(|rate| curve.true_positive_at(rate)), [0.25, 0.5, 1.0]);
         assert_eq!([0.2, 0.5, 0.875].map(|rate| curve.false_positive_at(rate)), [0.0, 0.125, 0.625]);
         assert_eq!([0.125, 1.0].map(|limit| curve.area_up_to(limit)), [0.125 * 0.375, 0.78125]);
+    }
+
+    #[test]
+    fn leaving_out_level_stretches_changes_nothing() {
+        let coarse: Vec<[u64; 2]> = (0..300).flat_map(|rank| [[9, 0], [rank % 2, 1 + rank / 100]]).collect();
+        let fine: Vec<[u64; 2]> =
+            coarse.iter().flat_map(|&count| if count[1] == 0 { vec![[1, 0]; 9] } else { vec![count] }).collect();
+        let [coarse, fine] = [roc(&coarse), roc(&fine)];
+        assert_eq!(
+            (fine.compare(&coarse), fine.ks(), fine.area_up_to(0.3)),
+            (Some(Ordering::Equal), coarse.ks(), coarse.area_up_to(0.3))
+        );
     }
 
     #[test]

@@ -96,6 +96,13 @@ impl Strata {
         };
         let step_buckets: Vec<u32> = expected_below.iter().map(&mut bucket_of).collect();
         let buckets = super::pick(&step_buckets, &step_of);
+        // By Hoeffding's inequality, which holds for these draws, a redraw reaches the gap at one step with at most this
+        // chance. Where no seed could be expected ever to see one, drawing would only confirm that.
+        let bound = libm::exp(-2.0 * (gap - rounding(events)).max(0.0).powi(2) / events as f64);
+        let distance = gap / events as f64;
+        if bound * steps.len() as f64 * f64::from(permutations) < 1e-15 {
+            return Test { steps, distance, widest, p: 1.0 / f64::from(1 + permutations) };
+        }
         let mut room = MOST_EXPANDED;
         let mut urns: Vec<Urn> =
             self.ranges().map(|range| Urn::new(&self.cells[range.clone()], &buckets[range], &mut room)).collect();
@@ -114,7 +121,7 @@ impl Strata {
             };
             as_large += u32::from(drawn.iter().zip(&allowances).any(reaches));
         }
-        Test { steps, distance: gap / events as f64, widest, p: f64::from(1 + as_large) / f64::from(1 + permutations) }
+        Test { steps, distance, widest, p: f64::from(1 + as_large) / f64::from(1 + permutations) }
     }
 }
 

@@ -44,34 +44,64 @@ impl Labels {
     }
 }
 
+/// A label's two ends and its length: the whole of it, if it is of at most 16 bytes.
+#[derive(Clone, Copy, PartialEq)]
+struct Ends(u64, u64, usize);
+
+impl Ends {
+    #[inline(always)]
+    fn of(label: &[u8]) -> Self {
+        let (head, tail) =
+            match (label.first_chunk().zip(label.last_chunk()), label.first_chunk().zip(label.last_chunk())) {
+                (Some((&head, &tail)), _) => (u64::from_le_bytes(head), u64::from_le_bytes(tail)),
+                (_, Some((&head, &tail))) => (u32::from_le_bytes(head).into(), u32::from_le_bytes(tail).into()),
+                _ => (label.iter().fold(0, |word, &byte| word << 8 | u64::from(byte)), 0),
+            };
+        Self(head, tail, label.len())
+    }
+
+    #[inline(always)]
+    fn hash(self, label: &str) -> u64 {
+        if self.2 > 16 {
+            return foldhash::fast::FixedState::default().hash_one(label);
+        }
+        // Narrow multiplications only: wasm has no wide one.
+        let mixed = (self.0 ^ self.0 >> 29 ^ self.1.wrapping_mul(0xbf58_476d_1ce4_e5b9).rotate_left(31))
+            .wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        mixed ^ mixed >> 32
+    }
+}
+
 #[derive(Default)]
 pub struct LabelsBuilder {
     labels: Labels,
-    /// A label's key and code.
-    index: HashTable<(u64, u32)>,
-    hasher: foldhash::fast::FixedState,
+    /// By code.
+    ends: Vec<Ends>,
+    index: HashTable<u32>,
 }
 
 impl LabelsBuilder {
-    #[inline]
+    pub fn expect(&mut self, rows: usize) {
+        self.labels.codes.reserve_exact(rows.saturating_sub(self.labels.codes.len()));
+    }
+
+    #[inline(always)]
     pub fn push(&mut self, cell: &str) {
-        let code = self.code_of(cell);
+        let ends = Ends::of(cell.as_bytes());
+        let is_cell =
+            |&code: &u32| self.ends[code as usize] == ends && (ends.2 <= 16 || self.labels.label(code) == cell);
+        let code = self.index.find(ends.hash(cell), is_cell).copied().unwrap_or_else(|| self.add(cell, ends));
         self.labels.codes.push(code);
     }
 
-    #[inline]
-    pub fn code_of(&mut self, cell: &str) -> u32 {
-        let key = self.hasher.hash_one(cell.as_bytes());
-        match self.index.find(key, |&(other, code)| other == key && self.labels.label(code) == cell) {
-            Some(&(_, code)) => code,
-            None => {
-                let code = self.labels.ends.len() as u32;
-                self.labels.text.push_str(cell);
-                self.labels.ends.push(self.labels.text.len());
-                self.index.insert_unique(key, (key, code), |&(key, _)| key);
-                code
-            }
-        }
+    #[cold]
+    fn add(&mut self, cell: &str, ends: Ends) -> u32 {
+        let code = self.ends.len() as u32;
+        self.ends.push(ends);
+        self.labels.text.push_str(cell);
+        self.labels.ends.push(self.labels.text.len());
+        self.index.insert_unique(ends.hash(cell), code, |&code| self.ends[code as usize].hash(self.labels.label(code)));
+        code
     }
 
     pub fn finish(mut self) -> Labels {
@@ -142,7 +172,11 @@ impl NumbersBuilder {
         }
     }
 
-    #[inline]
+    pub fn expect(&mut self, rows: usize) {
+        self.values.reserve_exact(rows.saturating_sub(self.values.len()));
+    }
+
+    #[inline(always)]
     pub fn push(&mut self, cell: &str) {
         let value = if cell.is_empty() || self.missing.iter().any(|marker| marker == cell) {
             f64::NAN
@@ -155,6 +189,7 @@ impl NumbersBuilder {
         self.values.push(value);
     }
 
+    #[cold]
     fn read_unusual(&mut self, cell: &str) -> f64 {
         let row = self.values.len();
         let (value, marked) = match number::read(cell, self.unit) {
@@ -218,4 +253,25 @@ fn which_decimal(place: &str, cell: &str) -> Error {
         words::quoted(cell)
     ))
     .asking(&["read", "decimal"], &[("point", "Decimal point: 1,234.5"), ("comma", "Decimal comma: 1.234,5")])
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::seeded;
+
+    proptest! {
+    #![proptest_config(seeded(100))]
+
+    #[test]
+    fn labels_that_differ_anywhere_keep_apart(cells in prop::collection::vec("a{0,9}[ab\\x00]?a{0,9}|[ab]{0,4}", 0..300)) {
+    let mut builder = LabelsBuilder::default();
+    cells.iter().for_each(|cell| builder.push(cell));
+    let labels = builder.finish();
+    prop_assert_eq!(labels.distinct(), cells.iter().collect::<std::collections::HashSet<_>>().len());
+    prop_assert!(cells.iter().enumerate().all(|(row, cell)| labels.at(row) == cell));
+    }
+    }
 }

@@ -161,7 +161,21 @@ fn read_table(
         }
     }
     let most_rows = limits::CELLS / (builders.len() + columns.len()).max(4) as u64;
+    let (share_read, mut rows_read) = (std::cell::Cell::new(1.0), 0u64);
+    let progress = &|share| {
+        share_read.set(share);
+        progress(share);
+    };
     let shape = rows::read(source, &dialect, settings, most_rows, progress, |record| {
+        rows_read += 1;
+        // Wasm memory never shrinks, so columns are sized from the share read rather than doubled.
+        if rows_read == 1 << 19 {
+            let expected = (1.08 * rows_read as f64 / share_read.get()).min(most_rows as f64) as usize;
+            builders.iter_mut().for_each(|(_, builder)| match builder {
+                Builder::Labels(labels) => labels.expect(expected),
+                Builder::Numbers(numbers) => numbers.expect(expected),
+            });
+        }
         for ((index, _), builder) in &mut builders {
             let cell = record.cell(*index);
             if cell.len() > limits::CELL_BYTES {

@@ -132,7 +132,7 @@ fn plain_digits(digits: &str, decimal: Decimal) -> Option<String> {
 }
 
 /// The common case, quickly: a plain number in the given spelling. Whatever it accepts, [`read`] reads alike.
-#[inline]
+#[inline(always)]
 pub fn read_plain(cell: &str, decimal: Option<Decimal>) -> Option<f64> {
     const POWERS: [f64; 16] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
     let point = decimal.map(|decimal| if decimal == Decimal::Point { b'.' } else { b',' });

@@ -64,6 +64,19 @@ pub fn read(
     let finds_footer = settings.footer != Some(Footer::None) && dialect.width > 1;
     let reader = text::decoded(text::unpacked(source, dialect.gzip, progress), dialect.encoding);
     split(reader, dialect.separator, |record| {
+        let lead = record.cell(0);
+        // Most rows are plainly data: full, and starting neither like the header nor like a total.
+        let is_full = !lead.is_empty()
+            && record.width() == dialect.width
+            && !record.cell(1).is_empty()
+            && !record.cell(dialect.width - 1).is_empty();
+        if is_full
+            && held.is_empty()
+            && !may_start_a_total(lead)
+            && header_cells.first().is_some_and(|name| name != lead)
+        {
+            return rows.accept(record);
+        }
         let first = record.cells().find(|cell| !cell.is_empty());
         match first {
             None => rows.shape.blank_lines += 1,
@@ -159,6 +172,11 @@ impl<Visit: FnMut(Record) -> Result<()>> Rows<'_, Visit> {
     }
 }
 
+#[inline]
+fn may_start_a_total(cell: &str) -> bool {
+    matches!(cell.as_bytes(), [first, second, ..] if matches!(&[first | 0x20, second | 0x20], b"to" | b"gr" | b"su" | b"ge" | b"av" | b"me"))
+}
+
 /// `first` is the record's first cell that is not blank.
 #[inline]
 fn could_be_footer(record: Record, first: &str, width: usize) -> bool {
@@ -166,7 +184,7 @@ fn could_be_footer(record: Record, first: &str, width: usize) -> bool {
     const NOTES: [&str; 9] = ["source", "note", "quelle", "generated", "exported", "end of", "*", "#", "©"];
     let starts_with = |word: &&str| first.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
     let is_sparse = record.cell(1).is_empty() || record.cell(width - 1).is_empty() || record.width() != width;
-    if !is_sparse && !matches!(first.as_bytes()[0] | 0x20, b't' | b'g' | b's' | b'a' | b'm') {
+    if !is_sparse && !may_start_a_total(first) {
         return false;
     }
     let others = || record.cells().filter(|cell| !cell.is_empty()).skip(1);
@@ -176,7 +194,10 @@ fn could_be_footer(record: Record, first: &str, width: usize) -> bool {
     });
     if is_total {
         // A firm may be called Total, but its row has a date or a rating.
-        return others().all(|cell| header::is_value(cell) && (cell.contains('.') && cell.parse::<f64>().is_ok() || !(cell.len() > 5 && date::is_date(cell))));
+        return others().all(|cell| {
+            header::is_value(cell)
+                && (cell.contains('.') && cell.parse::<f64>().is_ok() || !(cell.len() > 5 && date::is_date(cell)))
+        });
     }
     let is_prose = || first.contains(' ') && (others().count() + 1) * 2 <= width && !others().any(header::is_value);
     let is_note = || NOTES.iter().any(starts_with) && first.contains([' ', ':']) && others().count() + 1 != width;

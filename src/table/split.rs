@@ -28,16 +28,12 @@ impl<'a> Record<'a> {
     }
 
     /// The cell without the spaces around it; blank beyond the row's end.
-    #[inline]
+    #[inline(always)]
     pub fn cell(&self, index: usize) -> &'a str {
         let Some(&[start, next]) = self.starts.get(index..index + 2) else { return "" };
         let cell = &self.text[start..next - 1];
-        match cell.as_bytes() {
-            [b'!'..=b'~', .., b'!'..=b'~'] | [b'!'..=b'~'] => cell,
-            _ => {
-                cell.trim_matches(|edge: char| edge.is_whitespace() || matches!(edge, '\u{feff}' | '\u{200b}' | '\x1a' | '\0'))
-            }
-        }
+        let is_plain = |edge: Option<&u8>| edge.is_none_or(u8::is_ascii_graphic);
+        if is_plain(cell.as_bytes().first()) & is_plain(cell.as_bytes().last()) { cell } else { trimmed(cell) }
     }
 
     /// The cells with their spaces and line breaks.
@@ -48,6 +44,11 @@ impl<'a> Record<'a> {
     pub fn cells(self) -> impl Iterator<Item = &'a str> {
         (0..self.width()).map(move |index| self.cell(index))
     }
+}
+
+#[cold]
+fn trimmed(cell: &str) -> &str {
+    cell.trim_matches(|edge: char| edge.is_whitespace() || matches!(edge, '\u{feff}' | '\u{200b}' | '\x1a' | '\0'))
 }
 
 /// A record that outlives the reader's buffer.

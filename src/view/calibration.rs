@@ -21,8 +21,10 @@ pub fn show(result: &CalibrationResult, view: &mut View) {
     let grades = result.grades.iter().filter(|(_, grade)| grade.n > 0).map(|(name, grade)| (name.clone(), grade));
     view.table(tests("By grade", "Grade", grades.chain([("Portfolio".into(), &result.portfolio)]), result));
     let empty: Vec<&String> = result.grades.iter().filter(|(_, grade)| grade.n == 0).map(|(name, _)| name).collect();
-if !empty.is_empty() { view.text(format!("No obligors, and so no tests: {}.", words::list(empty))); }
-view.table(whole(result));
+    if !empty.is_empty() {
+        view.text(format!("No obligors, and so no tests: {}.", words::list(empty)));
+    }
+    view.table(whole(result));
     let mut neighbours =
         Table::new("Neighbouring grades", ["Better", "Worse", "Order", "Told apart", "p (Fisher)"]).folded();
     for pair in &result.neighbours {

@@ -34,7 +34,7 @@ fn every_layout_of_a_panel_gives_one_result() {
         &study,
     ));
     // Each of ten defaults falls in two windows, except the one in the last month.
-assert_eq!(expected[1], 19);
+    assert_eq!(expected[1], 19);
     let with_defaults = |defaults: Value| {
         let mut study = study.clone();
         study["data"]["defaults"] = defaults;

@@ -185,5 +185,10 @@ fn verdict(portfolio: &Backtest, grades: &IndexMap<String, Backtest>, confidence
         words::percent(portfolio.pd.unwrap_or_default()),
         words::percent(portfolio.rate.unwrap_or_default()),
         portfolio.p_jeffreys.map(|p| format!(" (Jeffreys {})", words::p_is(p))).unwrap_or_default(),
-        if low.is_empty() { "no grade's PD is shown to be too low".into() } else { format!("the PD is too low in {}", words::list(low)) })
+        if low.is_empty() {
+            "no grade's PD is shown to be too low".into()
+        } else {
+            format!("the PD is too low in {}", words::list(low))
+        }
+    )
 }
