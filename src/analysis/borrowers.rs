@@ -108,11 +108,12 @@ pub async fn run(context: &Context<'_>, settings: &BorrowersSettings) -> Result<
     let reader = Reader::new(book, Scope { rho: settings.rho, ..settings.scope() })?;
     let located = [locate(book, &reader, &settings.borrowers[0])?, locate(book, &reader, &settings.borrowers[1])?];
     let count = settings.bootstrap.unwrap_or(BootstrapSetting::On(true)).replicates();
-    let (mut observed, mut redrawn) = (Vec::new(), Vec::new());
+    let (mut observed, mut redrawn, mut cautions) = (Vec::new(), Vec::new(), Vec::new());
     // Two borrowers of one group share its stream, and so see the same redraws.
     for &(_, group, probe) in &located {
         let redraw = settings.redraw(context, group, reader.histories(&[group]), Figures::Risks(vec![probe]));
         observed.push(redraw.observed());
+        cautions.extend(redraw.caution(&book.groups[group as usize]).filter(|caution| !cautions.contains(caution)));
         redrawn.push(redraw.replicates(context, count).await?);
     }
     let answer = |method: Method| {
@@ -144,7 +145,7 @@ pub async fn run(context: &Context<'_>, settings: &BorrowersSettings) -> Result<
         (Method::ALL.into_iter().map(answer).collect(), located.each_ref().map(|borrower| borrower.0.clone()));
     let verdict = reader.why_no_moves().map_or_else(|| verdict(&methods, &names), Err);
     Ok(BorrowersResult {
-        finding: Finding::new(book, &reader.account(&located.map(|borrower| borrower.1), true), verdict, Vec::new()),
+        finding: Finding::new(book, &reader.account(&located.map(|borrower| borrower.1), true), verdict, cautions),
         borrowers: names,
         methods,
     })

@@ -105,10 +105,14 @@ impl MatrixStability {
             (most > 0.0)
                 .then(|| side().map(|(from, to)| from.abs_diff(to) as f64 * counts[(from, to)]).sum::<f64>() / most)
         };
-        let starters = counts.column_sum();
+        let (starters, arrivals) = (counts.column_sum(), counts.row_sum());
+        // A book rated in letters leaves the notches between them empty, and those are no neighbours.
+        let is_used = |grade: &usize| starters[*grade] + arrivals[*grade] > 0.0;
+        let nearer = |from: usize, to: usize| {
+            if to > from { (from..to).rfind(is_used) } else { (to + 1..=from).find(is_used) }.unwrap_or(from)
+        };
         let test = |(from, to): (usize, usize)| {
-            let [share, neighbour] =
-                [to, if to > from { to - 1 } else { to + 1 }].map(|end| counts[(from, end)] / starters[from]);
+            let [share, neighbour] = [to, nearer(from, to)].map(|end| counts[(from, end)] / starters[from]);
             let variance =
                 (share * (1.0 - share) + neighbour * (1.0 - neighbour) + 2.0 * share * neighbour) / starters[from];
             let z = (variance > 0.0).then(|| (neighbour - share) / variance.sqrt());
@@ -124,7 +128,7 @@ impl MatrixStability {
         Self {
             upper: bandwidth(true),
             lower: bandwidth(false),
-            tests: cells().filter(|&(from, to)| from != to && starters[from] > 0.0).map(test).collect(),
+            tests: cells().filter(|&(from, to)| from != to && starters[from] > 0.0 && is_used(&to)).map(test).collect(),
         }
     }
 }

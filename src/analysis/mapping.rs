@@ -99,7 +99,7 @@ pub async fn run(context: &Context<'_>, settings: &MappingSettings) -> Result<Ma
     let (numbers, grades) =
         ([reader.group(&settings.groups[0])?, reader.group(&settings.groups[1])?], reader.grades.len());
     let count = settings.bootstrap.unwrap_or(BootstrapSetting::On(true)).replicates();
-    let (mut observed, mut redrawn) = (Vec::new(), Vec::new());
+    let (mut observed, mut redrawn, mut cautions) = (Vec::new(), Vec::new(), Vec::new());
     for group in numbers {
         let redraw = settings.redraw(
             context,
@@ -108,6 +108,8 @@ pub async fn run(context: &Context<'_>, settings: &MappingSettings) -> Result<Ma
             Figures::Risks((0..grades).map(Probe::of_grade).collect()),
         );
         observed.push(redraw.observed());
+        cautions
+            .extend(redraw.caution(&context.book.groups[group as usize]).filter(|caution| !cautions.contains(caution)));
         redrawn.push(redraw.replicates(context, count).await?);
     }
     let by_method = |method: Method| {
@@ -143,7 +145,12 @@ pub async fn run(context: &Context<'_>, settings: &MappingSettings) -> Result<Ma
         )
     });
     Ok(MappingResult {
-        finding: Finding::new(context.book, &reader.account(&numbers, true), verdict, notes.into_iter().collect()),
+        finding: Finding::new(
+            context.book,
+            &reader.account(&numbers, true),
+            verdict,
+            notes.into_iter().chain(cautions).collect(),
+        ),
         groups: settings.groups.clone(),
         grades: reader.grades.clone(),
         confidence: settings.confidence.0,

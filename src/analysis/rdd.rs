@@ -91,7 +91,7 @@ pub async fn run(context: &Context<'_>, settings: &RddSettings) -> Result<RddRes
             (group.grades.first()?.1, if groups.len() > 1 { format!(" in {name}") } else { String::new() });
         let published = best.rdd.map_or_else(|| "none".into(), words::percent);
         Some(format!(
-            "{} of obligors defaulted{place}, where the published RDD counts {published}",
+            "{} of obligors defaulted{place}, where RDD, which averages ranks, counts {published}",
             words::percent(best.rdd_observed?)
         ))
     });

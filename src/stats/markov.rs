@@ -114,11 +114,21 @@ pub fn embed(matrix: &Square) -> Embedding {
         matrix[(from, to)] * libm::log(stays) / (stays - 1.0)
     });
     let fallback = candidate(off_diagonal(one_move), None);
-    let repaired = logarithm(matrix).map(off_diagonal).map(|rates| {
-        let negative = rates.iter().filter(|&&rate| rate < -ROUNDING).count();
-        candidate(rates, Some(negative))
-    });
-    repaired.filter(|repaired| repaired.moved <= fallback.moved + ROUNDING).unwrap_or(fallback)
+    // One thin grade that always moves on can make the matrix singular, which must not spoil the other grades.
+    let may_stay = normalised(Square::from_fn(matrix.nrows(), matrix.nrows(), |from, to| {
+        matrix[(from, to)].max(if from == to { 0.01 } else { 0.0 })
+    }));
+    let repaired = [matrix]
+        .into_iter()
+        .chain(Some(&may_stay).filter(|_| matrix.diagonal().min() < 0.01))
+        .filter_map(logarithm)
+        .map(off_diagonal)
+        .map(|rates| {
+            let negative = rates.iter().filter(|&&rate| rate < -ROUNDING).count();
+            candidate(rates, Some(negative))
+        });
+    let best = repaired.min_by(|one, other| one.moved.total_cmp(&other.moved));
+    best.filter(|best| best.moved <= fallback.moved + ROUNDING).unwrap_or(fallback)
 }
 
 #[cfg(test)]
@@ -172,6 +182,16 @@ mod tests {
             let embedding = embed(&matrix);
             prop_assert!(is_stochastic(&exponential(&embedding.generator, 2.5)) && (0.0..=1.0).contains(&embedding.moved));
         }
+    }
+
+    #[test]
+    fn a_grade_that_always_defaults_does_not_spoil_the_others() {
+        let matrix = Square::from_row_slice(
+            4,
+            4,
+            &[0.7, 0.2, 0.0, 0.1, 0.1, 0.6, 0.0, 0.3, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0],
+        );
+        assert_near(exponential(&embed(&matrix).generator, 1.0)[(0, 3)], 0.1, 1e-10);
     }
 
     #[test]

@@ -188,6 +188,11 @@ fn grade_table(title: &str, result: &MigrationResult, group: &GroupMigration) ->
         group.grades.iter().filter(|(_, grade)| grade.reason == Some("never seen")).map(|(name, _)| name).collect();
     let rule = if result.states.len() > group.grades.len() + 1 { "shown as a state" } else { "removed" };
     let notes = [
+        group
+            .matrices
+            .aalen_johansen
+            .as_ref()
+            .map(|_| format!("Aalen–Johansen uses only the last {}.", months(Some(result.horizon)))),
         Some(format!("The half-life is at a PD of {}.", words::level(result.threshold))),
         group.withdrawals.map(|count| {
             format!("{}, {rule}; {}.", words::counted(count, "withdrawal"), words::counted(group.cures, "cure"))

@@ -49,6 +49,11 @@ fn extreme_pds_have_stated_outcomes() {
     );
     assert_says(&result["hosmer_lemeshow_reason"], &["refuted"]);
     assert_refused(file, &study(json!({ "1": 0.5, "2": 2, "3": 40 })), &["Is it a percentage?"]);
+    assert_refused(file, &study(json!({ "1": "0.05", "2": "1%", "3": "5%" })), &["mixes \"1%\" with \"0.05\""]);
+    assert_says(
+        &first(file, &study(json!({ "1": 0.05, "2": 0.01, "3": 0.5 })))["notes"][0],
+        &["out of order: 1 has a higher one than 2"],
+    );
     assert_refused(file, &study(json!({ "1": 0.01 })), &["no PD for \"2\" and \"3\""]);
 }
 
@@ -112,4 +117,12 @@ fn bandwidth_and_z_tests_from_a_matrix_and_from_its_panel() {
     let mut study = panel("snapshots", json!([{ "kind": "drift" }]));
     study["measures"]["rating"] = json!({ "column": "rating", "grades": ["1", "2", "3", "4", "5"] });
     assert_eq!(first(csv("id,date,rating,score", rows), &study)["migration"], from_matrix);
+}
+
+#[test]
+fn unused_notches_are_no_neighbours() {
+    let rows = (0..200).map(|id| format!("{id},2020-12,BBB,\n{id},2021-12,{},", if id < 20 { "BB" } else { "BBB" }));
+    let tests = &first(csv("id,date,rating,score", rows), &panel("snapshots", json!([{ "kind": "drift" }])))["migration"]
+        ["tests"];
+    assert_eq!((each(tests, "to"), each(tests, "neighbour")), (json!(["BB"]), json!([0.9])));
 }

@@ -167,6 +167,9 @@ export function FileButton({
   );
 }
 
+/** The engine names the study's key for each remedy, which means nothing to a user of the page. */
+const withoutKeys = (message: string): string => message.replaceAll(/ \((read|data)\.\w[^)]*\)/g, "");
+
 /** An error, with the possible answers if it is really a question. */
 export function Problem({
   workspace,
@@ -179,7 +182,7 @@ export function Problem({
   const question = failure instanceof Refusal ? failure.question : null;
   return (
     <div ref={box} role="alert" class={question ? "notice" : "notice problem"}>
-      <p>{failure.message}</p>
+      <p>{withoutKeys(failure.message)}</p>
       {question && (
         <div class="actions">
           {question.answers.map(({ value, label }) => (
@@ -203,7 +206,7 @@ export function Notes({ notes }: { notes: readonly string[] }): JSX.Element | nu
   return notes.length === 0 ? null : (
     <ul class="notes">
       {notes.map((note) => (
-        <li key={note}>{note}</li>
+        <li key={note}>{withoutKeys(note)}</li>
       ))}
     </ul>
   );

@@ -130,6 +130,16 @@ fn from_column(measure: &Measure, in_use: &[u32]) -> Result<Vec<f64>> {
 }
 
 fn from_master_scale(scale: &Scale, stated: &indexmap::IndexMap<String, StatedPd>, in_use: &[u32]) -> Result<Vec<f64>> {
+    let typed = || stated.values().filter_map(|pd| if let StatedPd::Text(text) = pd { Some(text) } else { None });
+    let is_marked = |text: &&String| text.contains(['%', 'b', 'B']);
+    let is_bare = |text: &&String| !is_marked(text) && text.contains(|digit| matches!(digit, '1'..='9'));
+    if let Some((marked, bare)) = typed().find(is_marked).zip(typed().find(is_bare)) {
+        fail!(
+            "The master scale mixes {} with {}. Is that a percentage too? Write all its PDs one way.",
+            words::quoted(marked),
+            words::quoted(bare)
+        );
+    }
     let mut pds = vec![None; scale.grades.len()];
     for (label, pd) in stated {
         let (value, text) = match pd {

@@ -152,6 +152,9 @@ pub async fn run(context: &Context<'_>, settings: &CalibrationSettings) -> Resul
         ("In order, but not told apart by the data:", pairs(|pair| !pair.is_out_of_order && !pair.are_distinct)),
     ];
     notes.extend(remarks.iter().filter(|remark| !remark.1.is_empty()).map(|(what, pairs)| format!("{what} {pairs}.")));
+    if let Some(pair) = filled.windows(2).find(|pair| pair[0].1.pd > pair[1].1.pd) {
+        notes.insert(0, format!("The PDs themselves are out of order: {} has a higher one than {}. Check them, and the order of the grades.", pair[0].0, pair[1].0));
+    }
     if years.len() > 1 {
         notes.push("Several years are pooled. The Jeffreys and binomial tests take all defaults as independent, and the correlated test takes all years as one draw of the economy; the truth lies between. Each year is tested below.".into());
     }

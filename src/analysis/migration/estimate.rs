@@ -211,6 +211,19 @@ pub struct Redraw {
 }
 
 impl Redraw {
+    /// Says so if the generator behind the PDs had to be repaired by enough to matter.
+    pub fn caution(&self, group: &str) -> Option<String> {
+        let moved = Counts::new(&self.histories)
+            .generator()
+            .1
+            .map(|embedding| embedding.moved)
+            .filter(|&moved| moved >= 0.001)?;
+        Some(format!(
+            "PDs and half-lives for {group} come from a repaired generator, which moves the observed probabilities by up to {} percentage points.",
+            words::significant(100.0 * moved, 2)
+        ))
+    }
+
     pub fn observed(&self) -> Vec<f64> {
         self.figures_of(&Counts::new(&self.histories))
     }

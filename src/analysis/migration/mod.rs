@@ -315,8 +315,8 @@ fn remarks(name: &str, group: &GroupMigration, is_one_of_several: bool) -> Vec<S
             None => "It has no usable logarithm, so the generator allows one move a period".into(),
         };
         format!(
-            "The matrix has no valid generator. {how}. That moves no probability by more than {}.",
-            words::significant(repair.moved, 2)
+            "The matrix has no valid generator. {how}. That moves no probability by more than {} percentage points.",
+            words::significant(100.0 * repair.moved, 2)
         )
     });
     let remarks = [

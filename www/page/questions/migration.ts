@@ -63,7 +63,7 @@ export const migration: Question = {
         key: "estimator",
         label: "Estimator",
         options: book.isPanel ? [...fromCounts, ...fromHistories] : fromCounts,
-        initial: book.isPanel ? "generator" : "discrete",
+        initial: book.isPanel && book.step === 1 ? "generator" : "discrete",
       },
       horizon,
       book.groups.length > 1 && {

@@ -1,4 +1,6 @@
 // What a question is: a kind of analysis, with the form that sets it.
+
+import type { Results } from "../../../build/results.js";
 import type { Analysis, Measure } from "../../../build/study.js";
 import type { Option } from "../controls.tsx";
 import { getIn, setIn } from "../path.ts";
@@ -23,6 +25,8 @@ export interface Book {
   scoreColumns: string[];
   numberColumns: string[];
   hasId: boolean;
+  /** How many there are in the data, as far as the data check shows. */
+  defaults: number;
   isMatrix: boolean;
   groups: string[];
   /** The likeliest rivals of the first measure come first. */
@@ -72,6 +76,13 @@ export interface Question {
 
 export const isGraded = (measure: Measure | undefined): boolean => !measure?.riskier && !measure?.model;
 
+function defaultsIn(results: Results | undefined): number {
+  const [check] = results?.analyses ?? [];
+  const byYear = check?.kind === "data_check" ? check.events_by_year.map(({ events }) => events) : [];
+  const byLabel = results?.data.outcomes.filter(({ event }) => event).map(({ rows }) => rows) ?? [];
+  return (byYear.length > 0 ? byYear : byLabel).reduce((sum, count) => sum + count, 0);
+}
+
 export function bookOf({ roles: { data, measures }, scales, checked, loaded }: State): Book {
   const hasGrades = (name: string): boolean => isGraded(measures[name]);
   const roles = [data.id, data.date, data.group, data.count, data.outcome?.column];
@@ -98,6 +109,7 @@ export function bookOf({ roles: { data, measures }, scales, checked, loaded }: S
     ),
     numberColumns: numbers.map(({ name }) => name),
     hasId: data.id != null,
+    defaults: defaultsIn(checked?.shown.results as Results | undefined),
     isMatrix: data.matrix != null,
     groups: (getIn(checked?.shown.results, ["data", "groups"]) as string[] | undefined) ?? [],
     rivals: first(

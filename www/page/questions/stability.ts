@@ -82,7 +82,8 @@ export const consistency: Question = {
   kind: "consistency",
   topic,
   isSlow: true,
-  waits: logit.waits,
+  // The paper's design, which the form starts with, takes 200 defaults in each sample.
+  waits: (book) => book.scoreColumns.length === 0 || book.defaults < 220,
   lacks: logit.lacks,
   fields: (book, settings) => [
     ...modelFields(book, settings),
