@@ -12,21 +12,43 @@ const width = 680;
 /** Longer tables of detail are cut, with a word that they are. */
 const mostRows = 36;
 
+const mostColumns = 13;
+
 const escaped = (text: string): string => text.replaceAll(/[&<>"']/g, (mark) => `&#${mark.charCodeAt(0)};`);
 const tag = (name: string, text: string, className?: string): string =>
   `<${name}${className ? ` class="${className}"` : ""}>${escaped(text)}</${name}>`;
 const all = <T>(items: readonly T[], html: (item: T, index: number) => string): string => items.map(html).join("\n");
 
+/** A table too wide for the page, as several that each repeat its first column. */
+function inBlocks(table: Table): Table[] {
+  const count = Math.ceil((table.columns.length - 1) / (mostColumns - 1));
+  const size = Math.ceil((table.columns.length - 1) / count);
+  return Array.from({ length: count }, (_, block) => {
+    const part = <T>(cells: T[]): T[] => [
+      ...cells.slice(0, 1),
+      ...cells.slice(1 + block * size, 1 + (block + 1) * size),
+    ];
+    return {
+      ...table,
+      title: `${table.title}, part ${block + 1} of ${count}`,
+      columns: part(table.columns),
+      rows: table.rows.map(part),
+      note: block + 1 === count ? table.note : "",
+    };
+  });
+}
+
 function tableHtml(table: Table, namesObligors: boolean): string {
   if (table.names_obligors && !namesObligors)
     return tag("p", `"${table.title}" is left out, because it names obligors.`, "caption");
+  if (table.columns.length > mostColumns) return all(inBlocks(table), (block) => tableHtml(block, namesObligors));
   const rows = table.is_folded ? table.rows.slice(0, mostRows) : table.rows;
   const align = alignments(table.columns, rows);
   const cut =
     rows.length < table.rows.length
       ? `The first ${rows.length} of ${table.rows.length} rows; the result has all. `
       : "";
-  return `<div class="table${table.columns.length > 13 ? " dense" : ""}${rows.length > 24 ? "" : " short"}"><table><caption>${escaped(table.title)}</caption>
+  return `<div class="table${rows.length > 24 ? "" : " short"}"><table><caption>${escaped(table.title)}</caption>
 <thead><tr>${all(table.columns, (label, column) => tag("th", label, align[column]))}</tr></thead>
 <tbody>${all(rows, (row) => `<tr>${row.map(({ text }, column) => tag("td", text, align[column])).join("")}</tr>`)}</tbody></table>
 ${cut || table.note ? tag("p", cut + table.note, "caption") : ""}</div>`;
