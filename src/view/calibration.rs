@@ -1,6 +1,6 @@
 //! The view of the back-test of PDs.
 
-use super::{Cell, Table, View};
+use super::{Cell, Table, View, power::interval_columns};
 use crate::{
     analysis::calibration::{Backtest, CalibrationResult},
     chart::{Axis, Ink, Plot},
@@ -131,7 +131,7 @@ fn tests<'a>(
     rows: impl Iterator<Item = (String, &'a Backtest)>,
     result: &CalibrationResult,
 ) -> Table {
-    let [low, high] = ["low", "high"].map(|end| format!("{} {end}", words::level(result.confidence)));
+    let [low, high] = interval_columns(result.confidence);
     let mut table = Table::new(
         title,
         [

@@ -1,6 +1,6 @@
 //! The view of the mapping between two groups' scales.
 
-use super::{Cell, Table, View, capitalised, migration, rdd};
+use super::{Cell, Table, View, capitalised, migration, power::interval_columns, rdd};
 use crate::{
     analysis::mapping::{MappingResult, MethodMapping},
     chart::{Axis, Ink, Plot},
@@ -18,7 +18,7 @@ pub fn show(result: &MappingResult, view: &mut View) {
     }
     let mapped = || result.methods.iter().filter(|mapping| mapping.shift.is_some());
     view.charts(mapped().map(|mapping| plot(result, mapping)));
-    let [low, high] = ["low", "high"].map(|end| format!("{} {end}", words::level(result.confidence)));
+    let [low, high] = interval_columns(result.confidence);
     let mut shifts = Table::new("Mean shift", ["Method", "Shift", &low, &high]);
     for mapping in &result.methods {
         shifts.row(

@@ -1,6 +1,6 @@
 //! The view of rating migration.
 
-use super::{Cell, Table, View, months};
+use super::{Cell, Table, View, months, power::interval_columns};
 use crate::{
     analysis::migration::{GroupMigration, Interval, MigrationResult, Rows, estimate::Estimator},
     chart::{Axis, Ink, Plot, Tile},
@@ -158,7 +158,7 @@ fn term_structure(title: &str, result: &MigrationResult, group: &GroupMigration)
 }
 
 fn grade_table(title: &str, result: &MigrationResult, group: &GroupMigration) -> Table {
-    let [low, high] = ["low", "high"].map(|end| format!("{} {end}", words::level(result.confidence)));
+    let [low, high] = interval_columns(result.confidence);
     let mut estimators = vec![Estimator::Generator, Estimator::Discrete, Estimator::Cohort, Estimator::AalenJohansen];
     estimators.retain(|&estimator| estimator != result.estimator);
     let label = |estimator: Estimator| format!("PD ({})", name(estimator));

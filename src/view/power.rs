@@ -105,7 +105,7 @@ fn cap(curves: &[Curve], noun: &str, event_rate: f64) -> Plot {
     plot.caption("The legend gives each accuracy ratio. The upper dashed line is a perfect ranking.")
 }
 
-fn interval_columns(confidence: f64) -> [String; 2] {
+pub(super) fn interval_columns(confidence: f64) -> [String; 2] {
     ["low", "high"].map(|end| format!("{} {end}", words::level(confidence)))
 }
 
