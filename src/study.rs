@@ -361,6 +361,10 @@ impl Study {
 }
 
 impl ReadSettings {
+    pub fn is_stated_missing(&self, cell: &str) -> bool {
+        self.missing.iter().any(|marker| marker == cell)
+    }
+
     pub fn check(&self) -> Result<()> {
         if self.separator.is_some_and(|separator| !separator.is_ascii() || "\"\r\n".contains(separator)) {
             fail!("read.separator must be one ASCII character, and not a quote mark or a line end.");

@@ -8,10 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::{Context, Finding};
 use crate::{
     error::Result,
-    panel::{
-        Book, DataReport, Layout, State,
-        units::{Request, Timing},
-    },
+    panel::{Book, Calendar, DataReport, Layout, State},
     stats::rank::MISSING,
     words,
 };
@@ -84,7 +81,7 @@ pub async fn run(context: &Context<'_>, _: &DataCheckSettings) -> Result<DataChe
     });
     Ok(DataCheckResult {
         finding: Finding::new(book, &report.rows, Ok(verdict), report.warnings.iter().cloned().chain(cut).collect()),
-        coverage: coverage(book)?,
+        coverage: coverage(book),
         events_by_year: events_by_year(book),
         left_out_rows,
         report: Some(report.clone()),
@@ -92,19 +89,12 @@ pub async fn run(context: &Context<'_>, _: &DataCheckSettings) -> Result<DataChe
     })
 }
 
-fn coverage(book: &Book) -> Result<Vec<Coverage>> {
-    let Some(calendar) = book.calendar else { return Ok(Vec::new()) };
-    let units = book.units(&Request { scores: Vec::new(), universe: None, timing: Timing::Present })?;
-    let by_period = |has: &dyn Fn(u32) -> bool| {
-        let mut counts = vec![0; calendar.periods as usize];
-        (0..units.len())
-            .filter(|&unit| has(units.cells[unit]))
-            .for_each(|unit| counts[units.periods[unit] as usize] += units.outcomes.weight(unit));
-        counts
-    };
+fn coverage(book: &Book) -> Vec<Coverage> {
+    let Some(calendar) = book.calendar else { return Vec::new() };
     let each: Vec<Vec<u64>> =
-        book.measures.iter().map(|measure| by_period(&|cell| measure.ranks[cell as usize] != MISSING)).collect();
-    let dates = (0..).zip(by_period(&|_| true)).filter(|&(_, obligors)| obligors > 0 || book.panel().is_some());
+        book.measures.iter().map(|measure| by_period(book, calendar, |cell| measure.ranks[cell] != MISSING)).collect();
+    let dates =
+        (0..).zip(by_period(book, calendar, |_| true)).filter(|&(_, obligors)| obligors > 0 || book.panel().is_some());
     let at = |period: u32| {
         book.measures
             .iter()
@@ -112,9 +102,30 @@ fn coverage(book: &Book) -> Result<Vec<Coverage>> {
             .map(|(measure, counts)| (measure.name.clone(), counts[period as usize]))
             .collect()
     };
-    Ok(dates
+    dates
         .map(|(period, obligors)| Coverage { date: calendar.month(period).to_string(), obligors, measures: at(period) })
-        .collect())
+        .collect()
+}
+
+/// The obligors in the cells that `has` chooses, among those that are live.
+fn by_period(book: &Book, calendar: Calendar, has: impl Fn(usize) -> bool) -> Vec<u64> {
+    let mut counts = vec![0; calendar.periods as usize];
+    match &book.layout {
+        Layout::Panel(panel) => {
+            for timeline in panel.timelines() {
+                let cells = timeline.states.iter().zip(timeline.first_cell..);
+                for (count, (state, cell)) in counts[timeline.first_period as usize..].iter_mut().zip(cells) {
+                    *count += u64::from(state.grade().is_some() & has(cell));
+                }
+            }
+        }
+        Layout::Flat(flat) => {
+            for (cell, &period) in flat.periods.iter().enumerate().filter(|&(cell, _)| has(cell)) {
+                counts[period as usize] += flat.weight(cell);
+            }
+        }
+    }
+    counts
 }
 
 /// On a panel a default counts when it begins; on a flat table, at its row's date.

@@ -157,9 +157,7 @@ fn distributions(book: &Book, settings: &DriftSettings) -> Result<(Units, Vec<St
     let (Some(measure), Some(calendar)) = (named.or(book.reference(&[])), book.calendar) else {
         fail!("Following a distribution needs a date column (data.date), and a rating or another measure.");
     };
-    let period =
-        |date: &Option<String>, otherwise: u32| date.as_ref().map_or(Ok(otherwise), |date| book.period_of(date));
-    let (first, last) = (period(&settings.from, 0)?, period(&settings.to, calendar.periods - 1)?);
+    let (first, last) = book.periods_between(settings.from.as_ref(), settings.to.as_ref())?.into_inner();
     let apart = if book.panel().is_some() { settings.horizon.0.div_ceil(calendar.step) } else { 1 };
     let all = book.units(&Request { scores: vec![(measure, 0)], universe: None, timing: Timing::Present })?;
     let units = all.filtered("not on a date that is compared", |unit| {

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::{
     Context, Finding,
     cohort::{self, CohortTest, Cohorts, Lead, Undefined},
-    power::{self, Comparison, Curve, Dominance, Ranking},
+    power::{self, Comparison, Curve, Dominance},
     settings::{Confidence, Horizon, MinCohort, Permutations, Rate},
     target::{Design, Sample, Target},
     tradeoff::Tradeoff,
@@ -14,7 +14,7 @@ use super::{
 use crate::{
     error::Result,
     panel::{Account, Book, Measure, units::Units},
-    stats::{exclusion::Ladder, rank},
+    stats::{auc::Auc, dense, exclusion::Ladder, rank},
     words,
 };
 
@@ -275,7 +275,7 @@ fn combine(sample: &Sample) -> Vec<u32> {
             size,
         )
     };
-    rank::dense(&(0..units.len()).map(sum).collect::<Vec<f64>>()).0
+    dense::ranks((0..units.len()).map(sum).collect::<Vec<f64>>()).0
 }
 
 fn power_with_combination(
@@ -295,7 +295,7 @@ fn power_with_combination(
     if sample.defect.is_some() {
         curves.push(blank);
     } else {
-        rankings.push(Ranking::new(&combined, &sample.units.outcomes));
+        rankings.push(Auc::new(&combined, &sample.units.outcomes));
         curves.push(blank.measured(&rankings[2], settings.confidence, &|_| None));
         let better = usize::from(curves[1].auc > curves[0].auc);
         let named = |index: usize| (curves[index].name.as_str(), &rankings[index].roc);

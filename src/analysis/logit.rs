@@ -7,14 +7,15 @@ pub use super::model::ModelSettings as LogitSettings;
 use super::{
     Context, Finding,
     model::Training,
-    power::{CurvePoint, Ranking, curve_points},
+    power::{CurvePoint, curve_points},
 };
 use crate::{
     error::Result,
     stats::{
+        auc::Auc,
+        dense,
         distribution::normal_tail,
         logit::{Fit, Status},
-        rank,
     },
     words,
 };
@@ -136,9 +137,9 @@ pub async fn run(context: &Context<'_>, settings: &LogitSettings) -> Result<Logi
     let (units, whole) = (&training.units, training.fit(|_| true));
     let fit = WholeFit::new(&training, whole.as_ref());
     let curve = |scores: Vec<f64>| {
-        let ranks = rank::dense(&scores).0;
-        let ranking = Ranking::new(&ranks, &units.outcomes);
-        FittedCurve { auc: ranking.auc.value(), points: curve_points(&ranking.roc, &|_| None) }
+        let ranks = dense::ranks(scores).0;
+        let ranking = Auc::new(&ranks, &units.outcomes);
+        FittedCurve { auc: ranking.value(), points: curve_points(&ranking.roc, &|_| None) }
     };
     let mut notes: Vec<String> = fit.warning().into_iter().chain(training.notes.clone()).collect();
     let in_sample =

@@ -1,5 +1,7 @@
 //! A logit on financial ratios: preparing them, fitting it, and its cross-fitted PD as a measure.
 
+use std::rc::Rc;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -14,11 +16,13 @@ use crate::{
         units::{Request, Timing, Units},
     },
     stats::{
+        dense,
         linear::{Cholesky, Columns, pack},
         logit::{self, Fit, Logit, Status},
         pick,
         random::Random,
-        rank::{self, MISSING},
+        rank::MISSING,
+        sort,
     },
     study::Riskier,
     words,
@@ -79,7 +83,7 @@ pub struct Ratio<'a> {
 impl<'a> Ratio<'a> {
     fn new(measure: &'a Measure, units: &Units, clipped: f64) -> Self {
         let ranks = pick(&measure.ranks, &units.cells);
-        let present = rank::order_by(ranks.len(), &[&ranks])
+        let present = sort::order_by(ranks.len(), &[&ranks])
             .into_iter()
             .map(|unit| unit as usize)
             .filter(|&unit| ranks[unit] != MISSING);
@@ -150,7 +154,7 @@ impl<'a> Training<'a> {
         let columns: Vec<Vec<u32>> = measures.iter().map(|measure| pick(&measure.ranks, &units.cells)).collect();
         let keys: Vec<&[u32]> =
             columns.iter().chain([&events]).chain(&units.outcomes.clusters).map(Vec::as_slice).collect();
-        let order = rank::order_by(units.len(), &keys);
+        let order = sort::order_by(units.len(), &keys);
         let alike = order.chunk_by(|&one, &other| keys.iter().all(|key| key[one as usize] == key[other as usize]));
         let rows = alike
             .map(|alike| (alike[0] as usize, alike.iter().map(|&unit| units.outcomes.weight(unit as usize)).sum()))
@@ -268,8 +272,8 @@ pub fn add_measure(book: &mut Book, name: &str, settings: &ModelSettings) -> Res
     let mut by_cell = vec![f64::NAN; training.ratios[0].measure.ranks.len()];
     cells.iter().zip(scores).for_each(|(&cell, score)| by_cell[cell as usize] = score);
     // Ranked by the linear predictor, because PDs saturate into false ties.
-    let (ranks, levels) = rank::dense(&by_cell);
-    let levels = levels.iter().map(|score| 1.0 / (1.0 + libm::exp(-score))).collect();
+    let (ranks, levels) = dense::ranks(by_cell);
+    let levels = Rc::new(levels.iter().map(|score| 1.0 / (1.0 + libm::exp(-score))).collect());
     book.measures.push(Measure {
         name: name.into(),
         ranks,

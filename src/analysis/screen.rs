@@ -6,14 +6,16 @@ use serde::{Deserialize, Serialize};
 use super::{
     Context, Finding,
     cohort::{self, Cohorts, Lead},
-    power::Ranking,
     settings::{Confidence, Horizon, MinCohort, Permutations},
     target::{self, Target},
 };
 use crate::{
     error::Result,
     panel::Account,
-    stats::summary::{Adjustment, adjust},
+    stats::{
+        auc::Auc,
+        summary::{Adjustment, adjust},
+    },
     words,
 };
 
@@ -96,7 +98,7 @@ pub async fn run(context: &Context<'_>, settings: &ScreenSettings) -> Result<Scr
             auc: sample
                 .defect
                 .is_none()
-                .then(|| Ranking::new(&sample.series[1].score.ranks, &sample.units.outcomes).auc.value()),
+                .then(|| Auc::new(&sample.series[1].score.ranks, &sample.units.outcomes).value()),
             reason: test.reason,
             units: cohorts.account(),
         });

@@ -81,13 +81,14 @@ pub fn build(
     }
     let each = |value: &dyn Fn(usize) -> u32| rows.iter().map(|&row| value(row as usize)).collect::<Vec<u32>>();
 
+    let is_every_row = rows.len() == table.len() && rows.is_sorted_by(|one, next| one < next);
     let mut measures = Vec::new();
     for input in inputs {
         let (mut ranks, meaning) = values::read(table, input, selection, report)?;
-        if !rows.iter().copied().eq(0..ranks.len() as u32) {
+        if !is_every_row {
             ranks = pick(&ranks, &rows);
         }
-        ranks.iter_mut().filter(|rank| !values::is_live(**rank)).for_each(|rank| *rank = MISSING);
+        values::keep_live(&mut ranks);
         measures.push(Measure { name: input.name.clone(), ranks, meaning });
     }
 
@@ -204,8 +205,7 @@ fn read_outcomes(
     let labels = table.labels(&outcome.column)?;
     // "None" is an outcome in its own right, where it would be no number.
     let is_missing = |label: &str| {
-        (number::is_missing(label) && !label.eq_ignore_ascii_case("none"))
-            || table.settings().missing.iter().any(|marker| marker == label)
+        (number::is_missing(label) && !label.eq_ignore_ascii_case("none")) || table.settings().is_stated_missing(label)
     };
     let is_event = label::matching(labels.iter(), &outcome.events);
     let meanings: Vec<Option<bool>> =

@@ -1,6 +1,9 @@
 //! Columns to obligors by month: scales, spells, events, and the count of what was left out.
 
 mod account;
+mod build;
+mod calendar;
+mod collect;
 mod defaults;
 pub mod events;
 mod flat;
@@ -8,35 +11,28 @@ mod history;
 mod join;
 pub mod label;
 mod matrix;
+mod measure;
 mod report;
 pub mod scale;
 mod selection;
+mod timeline;
 pub mod units;
 mod values;
 
-use std::rc::Rc;
+use std::{ops::RangeInclusive, rc::Rc};
 
 pub use account::Account;
-pub use history::{Panel, State, Timeline};
+pub use calendar::Calendar;
 pub use matrix::Matrix;
+pub use measure::{Meaning, Measure, Value};
 pub use report::{DataReport, FileReport};
 pub use selection::Ledger;
+pub use timeline::{Panel, State, Timeline};
 
-use self::{
-    defaults::Defaults,
-    flat::Flat,
-    join::{Joined, Query},
-    scale::Scale,
-    selection::Selection,
-    values::Input,
-};
+use self::flat::Flat;
 use crate::{
     error::{Result, fail},
-    study::{DefaultsSettings, Riskier, Study, Unit},
-    table::{
-        Kind, Labels, Table,
-        date::{Date, Month},
-    },
+    table::Labels,
     words,
 };
 
@@ -62,82 +58,6 @@ pub enum Layout {
     Panel(Panel),
 }
 
-impl Layout {
-    /// The number of cells, and those that can take a value from another file.
-    fn queries<'a>(
-        &'a self,
-        calendar: Option<Calendar>,
-        selection: &'a Selection,
-    ) -> (usize, Box<dyn Iterator<Item = Query> + 'a>) {
-        match self {
-            Self::Flat(flat) => {
-                let obligors = flat.obligors.iter().flatten().enumerate();
-                (
-                    flat.periods.len(),
-                    Box::new(obligors.map(|(cell, &obligor)| (cell, obligor, selection.date_of(flat.row_of(cell))))),
-                )
-            }
-            Self::Panel(panel) => {
-                let live = panel.timelines().flat_map(move |timeline| {
-                    let end = move |index: usize| {
-                        calendar.map(|calendar| Date::end_of(calendar.month(timeline.first_period + index as u32)))
-                    };
-                    let live = timeline.states.iter().enumerate().filter(|(_, state)| state.grade().is_some());
-                    live.map(move |(index, _)| (timeline.first_cell + index, timeline.obligor, end(index)))
-                });
-                (panel.states.len(), Box::new(live))
-            }
-        }
-    }
-}
-
-/// Periods are numbered from 0, and named by their last month.
-#[derive(Clone, Copy)]
-pub struct Calendar {
-    pub first: Month,
-    /// Months in a period.
-    pub step: u32,
-    pub periods: u32,
-}
-
-impl Calendar {
-    pub fn month(&self, period: u32) -> Month {
-        Month(self.first.0 + period * self.step)
-    }
-
-    /// The first period that ends in or after `month`.
-    pub fn period(&self, month: Month) -> u32 {
-        month.0.saturating_sub(self.first.0).div_ceil(self.step)
-    }
-
-    pub fn period_name(&self) -> &'static str {
-        match self.step {
-            1 => "month",
-            3 => "quarter",
-            6 => "half-year",
-            _ => "year",
-        }
-    }
-
-    /// A horizon in periods, or why the data cannot give it.
-    pub fn span(&self, months: u32) -> Result<u32, String> {
-        let (horizon, length) = (words::counted(months.into(), "month"), (self.periods - 1) * self.step);
-        if !months.is_multiple_of(self.step) {
-            Err(format!(
-                "The snapshots are {} months apart, so a horizon of {horizon} falls between them. Use a multiple of {}.",
-                self.step, self.step
-            ))
-        } else if months > length {
-            Err(format!(
-                "The horizon of {horizon} is longer than the data, whose last date is {} after its first. Use a shorter one.",
-                words::counted(length.into(), "month")
-            ))
-        } else {
-            Ok(months / self.step)
-        }
-    }
-}
-
 /// Obligors are numbered in the order of their ids, so that row order changes nothing.
 struct Obligors {
     ids: Rc<Labels>,
@@ -150,155 +70,7 @@ impl Obligors {
     }
 }
 
-/// A measure's value in every cell, as a rank that is higher where riskier.
-pub struct Measure {
-    pub name: String,
-    pub ranks: Vec<u32>,
-    pub meaning: Meaning,
-}
-
-#[derive(Clone)]
-pub enum Meaning {
-    Graded(Rc<Scale>),
-    Numeric { levels: Rc<[f64]>, riskier: Riskier, unit: Option<Unit> },
-}
-
-impl Meaning {
-    pub fn scale(&self) -> Option<&Scale> {
-        match self {
-            Self::Graded(scale) => Some(scale),
-            Self::Numeric { .. } => None,
-        }
-    }
-
-    /// The number as the file has it.
-    pub fn number(&self, rank: u32) -> Option<f64> {
-        match self {
-            Self::Graded(_) => None,
-            Self::Numeric { levels, riskier: Riskier::High, .. } => Some(levels[rank as usize]),
-            Self::Numeric { levels, riskier: Riskier::Low, .. } => Some(levels[levels.len() - 1 - rank as usize]),
-        }
-    }
-
-    pub fn value(&self, rank: u32) -> Value {
-        match self {
-            Self::Graded(scale) => Value::Grade(scale.grades[rank as usize].clone()),
-            Self::Numeric { .. } => Value::Number(self.number(rank).unwrap_or_default()),
-        }
-    }
-}
-
-/// A value of a measure.
-#[derive(Clone, PartialEq, serde::Serialize, schemars::JsonSchema)]
-#[serde(untagged)]
-#[schemars(rename = "MeasureValue")]
-pub enum Value {
-    Number(f64),
-    Grade(String),
-}
-
-impl std::fmt::Display for Value {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-        match self {
-            Self::Number(number) => formatter.write_str(&words::short(*number)),
-            Self::Grade(grade) => formatter.write_str(grade),
-        }
-    }
-}
-
 impl Book {
-    /// The columns that [`Book::build`] needs of a joined file, or of the main one.
-    pub fn columns<'a>(study: &'a Study, file: Option<&String>) -> Vec<(&'a str, Kind)> {
-        let data = &study.data;
-        let measures =
-            || study.measures.values().filter(|measure| measure.model.is_none() && measure.file.as_ref() == file);
-        let outcome = |is_count: bool| {
-            data.outcome.iter().filter(move |outcome| outcome.is_count == is_count).map(|outcome| &outcome.column)
-        };
-        let (mut labels, numbers): (Vec<&String>, Vec<&String>) = match file.and_then(|file| study.files.get(file)) {
-            Some(joined) => ([&joined.id].into_iter().chain(&joined.date).collect(), Vec::new()),
-            None => (
-                [&data.id, &data.date, &data.group]
-                    .into_iter()
-                    .flatten()
-                    .chain(outcome(false))
-                    .chain(data.filter.keys())
-                    .collect(),
-                data.count.iter().chain(outcome(true)).chain(study.ratios()).collect(),
-            ),
-        };
-        labels.extend(
-            data.defaults
-                .iter()
-                .filter(|defaults| defaults.file.as_ref() == file)
-                .flat_map(|defaults| &defaults.column),
-        );
-        labels.extend(measures().flat_map(|measure| measure.filter.keys()));
-        let values = measures().map(|measure| {
-            (measure.column.as_str(), if measure.is_graded() { Kind::Labels } else { Kind::Numbers(measure.unit) })
-        });
-        labels
-            .into_iter()
-            .map(|column| (column.as_str(), Kind::Labels))
-            .chain(values)
-            .chain(numbers.into_iter().map(|column| (column.as_str(), Kind::Numbers(None))))
-            .collect()
-    }
-
-    /// `others` are the tables of the study's `files`, in order.
-    pub fn build(table: &Table, others: &[Table], study: &Study) -> Result<Self> {
-        let mut report = DataReport::new(table);
-        let mut selection = Selection::new(table, &study.data, &mut report)?;
-        let joins = study
-            .files
-            .iter()
-            .zip(others)
-            .map(|((name, settings), table)| Joined::new(name, table, settings, &selection, &mut report));
-        let mut joins = joins.collect::<Result<Vec<_>>>()?;
-        let index_of = |file: &Option<String>| study.files.get_index_of(file.as_ref()?);
-        let read_defaults = |settings: &DefaultsSettings| {
-            Defaults::read(settings, table, &selection, index_of(&settings.file).map(|file| &mut joins[file]))
-        };
-        let defaults = study.data.defaults.as_ref().map(read_defaults).transpose()?;
-
-        let (inputs, joined): (Vec<Input>, Vec<Input>) =
-            Input::all(study).into_iter().partition(|input| input.measure.file.is_none());
-        let is_rating = |name: &String| study.data.rating.as_ref() == Some(name);
-        let (layout, calendar, mut measures) =
-            match inputs.iter().position(|input| is_rating(&input.name)).filter(|_| study.data.history.is_some()) {
-                Some(rating) => {
-                    history::build(table, study, &inputs, rating, defaults.as_ref(), &mut selection, &mut report)?
-                }
-                None => flat::build(table, study, &inputs, defaults.as_ref(), &mut selection, &mut report)?,
-            };
-        let ratios = measures.split_off(inputs.iter().filter(|input| !input.is_ratio).count());
-        for (input, file) in joined.iter().filter_map(|input| Some((input, index_of(&input.measure.file)?))) {
-            let (cells, queries) = layout.queries(calendar, &selection);
-            measures.push(joins[file].measure(input, cells, queries, &mut report)?);
-        }
-        report.finish(&selection, calendar);
-        let mut ledgers = vec![Ledger { file: None, shape: table.shape.clone(), fates: selection.fates }];
-        for (file, join) in joins.into_iter().enumerate() {
-            ledgers
-                .push(join.finish(joined.iter().any(|input| index_of(&input.measure.file) == Some(file)), &mut report));
-        }
-        let matrix =
-            study.data.matrix.as_ref().map(|settings| Matrix::read(table, settings, &mut report)).transpose()?;
-        let rating = measures.iter().position(|measure| is_rating(&measure.name));
-        Ok(Self {
-            matrix,
-            measures,
-            ratios,
-            rating,
-            layout,
-            calendar,
-            groups: selection.group_names,
-            obligors: selection.obligors,
-            ledgers,
-            report,
-        })
-    }
-
     pub fn measure(&self, name: &str) -> Result<&Measure> {
         match self.measures.iter().find(|measure| measure.name == name) {
             Some(measure) => Ok(measure),
@@ -374,6 +146,12 @@ impl Book {
                 calendar.first
             ),
         }
+    }
+
+    /// The periods from one setting's date to another's; the first and the last of the data, unless stated.
+    pub fn periods_between(&self, from: Option<&String>, to: Option<&String>) -> Result<RangeInclusive<u32>> {
+        let period = |date: Option<&String>, otherwise: u32| date.map_or(Ok(otherwise), |date| self.period_of(date));
+        Ok(period(from, 0)?..=period(to, self.calendar.map_or(0, |calendar| calendar.periods - 1))?)
     }
 
     /// Refuses a flat table whose outcome is the same in every row.

@@ -6,7 +6,7 @@ use super::{Account, DataReport, Obligors, label};
 use crate::{
     error::{Result, fail},
     limits,
-    stats::rank::MISSING,
+    stats::{self, rank::MISSING},
     study::{Data, Filter},
     table::{
         Labels, Table,
@@ -82,7 +82,7 @@ impl Ledger {
 
 fn account(fates: &[Fate]) -> Account {
     let mut counts = [0; Fate::Used as usize + 1];
-    fates.iter().for_each(|&fate| counts[fate as usize] += 1);
+    fates.iter().filter(|&&fate| fate != Fate::Used).for_each(|&fate| counts[fate as usize] += 1);
     let mut account = Account::new("row", fates.len() as u64);
     REASONS.iter().for_each(|&(fate, reason)| account.leave_out(reason, counts[fate as usize]));
     account
@@ -191,7 +191,7 @@ impl Selection {
     }
 
     pub fn kept_rows(&self) -> Vec<u32> {
-        (0..self.fates.len() as u32).filter(|&row| self.is_kept(row as usize)).collect()
+        stats::indices_where(&self.fates, |&fate| fate == Fate::Used)
     }
 
     pub fn leave_out(&mut self, fate: Fate, applies: impl Fn(usize) -> bool) {
@@ -216,7 +216,11 @@ impl Selection {
     /// How many kept rows have each label.
     pub fn tally(&self, labels: &Labels) -> Vec<u64> {
         let mut counts = vec![0; labels.distinct()];
-        labels.codes.iter().enumerate().for_each(|(row, &code)| counts[code as usize] += u64::from(self.is_kept(row)));
+        labels
+            .codes
+            .iter()
+            .zip(&self.fates)
+            .for_each(|(&code, &fate)| counts[code as usize] += u64::from(fate == Fate::Used));
         counts
     }
 

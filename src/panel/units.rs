@@ -1,18 +1,11 @@
-//! The units of an analysis: which cells take part, with what outcome, and why the others do not.
+//! The units of an analysis: what it asks for, and what it gets.
 
 use std::ops::RangeInclusive;
 
-use super::{
-    Account, Book, Layout, Measure, Panel, State, Timeline,
-    events::{Ending, Rule},
-    flat::Flat,
-};
+use super::{Account, Book, Layout, Measure, events::Rule, flat::Flat};
 use crate::{
     error::{Result, fail},
-    stats::{
-        Outcomes, pick,
-        rank::{self, MISSING},
-    },
+    stats::{Outcomes, pick, rank},
     words,
 };
 
@@ -87,6 +80,11 @@ pub struct Score {
 }
 
 impl Score {
+    /// From the measure's own ranks.
+    pub fn new(mut ranks: Vec<u32>) -> Self {
+        Self { levels: rank::compact(&mut ranks), ranks }
+    }
+
     /// Puts the safest first.
     pub fn reversed(mut self) -> Self {
         let top = self.levels.len() as u32;
@@ -102,8 +100,7 @@ impl Units {
     }
 
     pub fn score(&self, measure: &Measure, lag: u32) -> Score {
-        let mut ranks: Vec<u32> = self.cells.iter().map(|&cell| measure.ranks[(cell - lag) as usize]).collect();
-        Score { levels: rank::compact(&mut ranks), ranks }
+        Score::new(self.cells.iter().map(|&cell| measure.ranks[(cell - lag) as usize]).collect())
     }
 
     pub fn filtered(&self, reason: &str, keep: impl Fn(usize) -> bool) -> Self {
@@ -141,187 +138,7 @@ impl Units {
     }
 }
 
-/// The reasons that do not depend on a measure, in the order in which they are reported.
-#[derive(Clone, Copy)]
-enum Loss {
-    NotLive,
-    NoCohortDate,
-    LastPeriod,
-    NoOutcome,
-    OutsideUniverse,
-    Unobserved,
-    Defaulted,
-}
-
-const LOSSES: [&str; 7] = [
-    "no live rating (in default, withdrawn or not observed)",
-    "not on a cohort date",
-    "on the last date, so with no outcome yet",
-    "no outcome",
-    "outside the universe",
-    "withdrawn or not observed before the outcome was known",
-    "defaulted before the event could be seen",
-];
-
-struct Collector<'a> {
-    request: &'a Request<'a>,
-    units: Units,
-    losses: [u64; LOSSES.len()],
-    without_score: Vec<u64>,
-    /// The obligors that the cell in hand stands for.
-    weight: u64,
-}
-
-impl Collector<'_> {
-    fn lose(&mut self, loss: Loss) {
-        self.losses[loss as usize] += self.weight;
-    }
-
-    fn is_in_universe(&self, cell: usize) -> bool {
-        self.request.universe.as_ref().is_none_or(|universe| universe.grades.contains(&universe.measure.ranks[cell]))
-    }
-
-    /// Takes the unit if it has every score. `history` is how many cells before this one are the obligor's.
-    #[inline]
-    fn offer(&mut self, cell: usize, history: usize, period: u32, event: bool) -> bool {
-        let lacks =
-            |&(measure, lag): &(&Measure, u32)| lag as usize > history || measure.ranks[cell - lag as usize] == MISSING;
-        if let Some(score) = self.request.scores.iter().position(lacks) {
-            self.without_score[score] += self.weight;
-            return false;
-        }
-        self.units.cells.push(cell as u32);
-        self.units.periods.push(period);
-        self.units.outcomes.events.push(event);
-        true
-    }
-
-    fn flat(&mut self, flat: &Flat) -> Result<()> {
-        let outcomes = match (&flat.outcomes, self.request.timing) {
-            (_, Timing::Present) => None,
-            (Some(outcomes), _) => Some(outcomes),
-            (None, _) => fail!(
-                "This needs to know what happened. Name the outcome column (data.outcome), or read the file as a panel (data.history)."
-            ),
-        };
-        for (cell, &period) in flat.periods.iter().enumerate() {
-            self.weight = flat.weight(cell);
-            match outcomes.map_or(Some(false), |outcomes| outcomes[cell]) {
-                None => self.lose(Loss::NoOutcome),
-                Some(_) if !self.is_in_universe(cell) => self.lose(Loss::OutsideUniverse),
-                Some(event) if !self.offer(cell, 0, period, event) && event => {
-                    self.units.events_without_value += self.weight;
-                }
-                Some(_) => {}
-            }
-        }
-        let units = &mut self.units;
-        units.outcomes.weights = flat.weights.as_deref().map(|weights| pick(weights, &units.cells));
-        units.outcomes.clusters =
-            flat.obligors.as_deref().filter(|_| flat.has_repeats).map(|obligors| pick(obligors, &units.cells));
-        if matches!(self.request.timing, Timing::UntilDefault) {
-            units.waits = units.outcomes.events.iter().map(|&event| event.into()).collect();
-        }
-        Ok(())
-    }
-
-    fn panel(&mut self, panel: &Panel, last_period: u32) {
-        let mut clusters = Vec::new();
-        for timeline in panel.timelines() {
-            let mut next_default = 0;
-            for (index, state) in timeline.states.iter().enumerate() {
-                if next_default <= index && matches!(self.request.timing, Timing::UntilDefault) {
-                    let later = timeline.states[index + 1..].iter().position(|&state| state == State::DEFAULT);
-                    next_default = later.map_or(usize::MAX, |wait| index + 1 + wait);
-                }
-                match state.grade() {
-                    Some(grade) => self.panel_cell(&timeline, index, grade, last_period, next_default),
-                    None => self.lose(Loss::NotLive),
-                }
-            }
-            clusters.resize(self.units.len(), timeline.obligor);
-        }
-        self.units.outcomes.clusters = Some(clusters);
-    }
-
-    #[inline]
-    fn panel_cell(&mut self, timeline: &Timeline, index: usize, grade: u32, last_period: u32, next_default: usize) {
-        let (cell, period) = (timeline.first_cell + index, timeline.first_period + index as u32);
-        let left = last_period - period;
-        match self.request.timing {
-            Timing::Window { length, every, .. } if left < length || !(left - length).is_multiple_of(every) => {
-                return self.lose(Loss::NoCohortDate);
-            }
-            Timing::Lead(_) if left == 0 => return self.lose(Loss::LastPeriod),
-            _ if !self.is_in_universe(cell) => return self.lose(Loss::OutsideUniverse),
-            _ => {}
-        }
-        let later = &timeline.states[index + 1..];
-        let (ending, period) = match self.request.timing {
-            Timing::Lead(rule) => (rule.ending(grade, later, 1), period + 1),
-            Timing::Window { rule, length, .. } => (rule.ending(grade, later, length as usize), period),
-            Timing::Present => (Ending::Survived, period),
-            Timing::UntilDefault => {
-                let wait = if next_default == usize::MAX { 0 } else { next_default - index };
-                if self.offer(cell, index, period, wait > 0) {
-                    self.units.waits.push(wait as u16);
-                }
-                return;
-            }
-        };
-        match ending {
-            Ending::Unobserved => self.lose(Loss::Unobserved),
-            Ending::Defaulted => self.lose(Loss::Defaulted),
-            _ => {
-                let event = ending == Ending::Event;
-                self.units.events_without_value += u64::from(!self.offer(cell, index, period, event) && event);
-            }
-        }
-    }
-}
-
 impl Book {
-    pub fn units(&self, request: &Request) -> Result<Units> {
-        let mut collector = Collector {
-            weight: 1,
-            request,
-            units: Units::default(),
-            losses: Default::default(),
-            without_score: vec![0; request.scores.len()],
-        };
-        let mut account = self.report.rows.clone();
-        match (&self.layout, self.calendar) {
-            (Layout::Panel(panel), Some(calendar)) => {
-                collector.panel(panel, calendar.periods - 1);
-                account = Account::new(format!("obligor-{}", calendar.period_name()), panel.states.len() as u64);
-            }
-            (Layout::Flat(flat), _) => {
-                collector.flat(flat)?;
-                if let Some(weights) = &flat.weights {
-                    account = Account::new("obligor", weights.iter().map(|&weight| u64::from(weight)).sum());
-                }
-            }
-            (Layout::Panel(_), None) => unreachable!("a panel has dates"),
-        }
-        LOSSES.iter().zip(collector.losses).for_each(|(&reason, count)| account.leave_out(reason, count));
-        for (&(measure, lag), count) in request.scores.iter().zip(collector.without_score) {
-            let what = if measure.meaning.scale().is_some() { "live grade" } else { "value" };
-            let months = self
-                .calendar
-                .filter(|_| matches!(request.timing, Timing::Lead(_)))
-                .map(|calendar| (lag + 1) * calendar.step);
-            let when = months.map(|months| format!(" {} before", words::counted(months.into(), "month")));
-            account
-                .leave_out(format!("no {what} of {}{}", words::quoted(&measure.name), when.unwrap_or_default()), count);
-        }
-        account.universe = request.universe.as_ref().map(|universe| {
-            let [best, worst] =
-                [universe.grades.start(), universe.grades.end()].map(|&grade| universe.measure.meaning.value(grade));
-            if best == worst { format!("grade {best}") } else { format!("grades {best} to {worst}") }
-        });
-        Ok(Units { account, ..collector.units })
-    }
-
     /// Each unit's group.
     pub fn groups_of(&self, units: &Units) -> Vec<u32> {
         match (&self.layout, &units.outcomes.clusters) {

@@ -6,13 +6,13 @@ use super::{
     DataReport, Meaning,
     report::MeasureReport,
     scale::{Reading, Scale},
-    selection::{self, Selection},
+    selection::{self, Fate, Selection},
 };
 use crate::{
     error::{Error, Result, fail},
     stats::rank::MISSING,
     study::{self, Riskier},
-    table::{NOT_A_NUMBER, Table, profile::LabelCount},
+    table::{Table, profile::LabelCount},
     words,
 };
 
@@ -59,6 +59,11 @@ pub fn is_live(value: u32) -> bool {
     value < WITHDRAWN
 }
 
+/// Makes defaults and withdrawals missing.
+pub fn keep_live(values: &mut [u32]) {
+    values.iter_mut().for_each(|value| *value = if is_live(*value) { *value } else { MISSING });
+}
+
 /// For each row a rank that is higher where riskier, or [`DEFAULT`], [`WITHDRAWN`] or [`MISSING`].
 pub fn read(
     table: &Table,
@@ -68,13 +73,13 @@ pub fn read(
 ) -> Result<(Vec<u32>, Meaning)> {
     let Input { name, measure, .. } = input;
     let mut applies = selection::passing(table, &measure.filter, &mut report.warnings)?;
-    applies.iter_mut().enumerate().for_each(|(row, applies)| *applies &= selection.is_kept(row));
+    applies.iter_mut().zip(&selection.fates).for_each(|(applies, &fate)| *applies &= fate == Fate::Used);
     let mut summary = MeasureReport { name: name.into(), ..MeasureReport::default() };
     let (mut values, meaning) = match measure.riskier {
         Some(riskier) => numbers(table, input, riskier, &applies)?,
         None => grades(table, measure, &applies, &mut summary)?,
     };
-    values.iter_mut().zip(&applies).filter(|(_, applies)| !**applies).for_each(|(value, _)| *value = MISSING);
+    values.iter_mut().zip(&applies).for_each(|(value, &applies)| *value = if applies { *value } else { MISSING });
     summary.present = values.iter().filter(|&&value| value != MISSING).count() as u64;
     summary.blank = applies.iter().filter(|&&applies| applies).count() as u64 - summary.present - summary.outside_scale;
     if summary.outside_scale > 0 {
@@ -117,8 +122,8 @@ pub fn checked_numbers(
     applies: impl Fn(usize) -> bool,
 ) -> Result<Rc<crate::table::Numbers>> {
     let numbers = table.numbers(column, unit)?;
-    let mut faulty = numbers.ranks.iter().enumerate().filter(|&(row, &rank)| rank == NOT_A_NUMBER && applies(row));
-    if let Some((row, _)) = faulty.next() {
+    let mut faulty = numbers.faulty_rows.iter().map(|&row| row as usize).filter(|&row| applies(row));
+    if let Some(row) = faulty.next() {
         let others = match faulty.count() {
             0 => String::new(),
             more => format!(" The column has {} like it.", words::counted(more as u64, "more cell")),
@@ -147,15 +152,11 @@ fn numbers(table: &Table, input: &Input, riskier: Riskier, applies: &[bool]) -> 
         return Err(Error::new(message).asking(&["measures", name, "unit"], &answers));
     }
     let top = numbers.levels.len() as u32;
-    let orient = |&rank: &u32| match riskier {
-        _ if rank >= top => MISSING,
-        Riskier::High => rank,
-        Riskier::Low => top - 1 - rank,
-    };
-    Ok((
-        numbers.ranks.iter().map(orient).collect(),
-        Meaning::Numeric { levels: numbers.levels.clone(), riskier, unit: measure.unit },
-    ))
+    let mut ranks = numbers.ranks.clone();
+    if riskier == Riskier::Low {
+        ranks.iter_mut().for_each(|rank| *rank = if *rank < top { top - 1 - *rank } else { MISSING });
+    }
+    Ok((ranks, Meaning::Numeric { levels: numbers.levels.clone(), riskier, unit: measure.unit }))
 }
 
 fn grades(
@@ -166,9 +167,11 @@ fn grades(
 ) -> Result<(Vec<u32>, Meaning)> {
     let scale = Scale::new(&summary.name, measure)?;
     let labels = table.labels(&measure.column)?;
-    let is_stated_missing = |label: &str| table.settings().missing.iter().any(|marker| marker == label);
-    let readings: Vec<Reading> =
-        labels.iter().map(|label| if is_stated_missing(label) { Reading::Blank } else { scale.read(label) }).collect();
+
+    let readings: Vec<Reading> = labels
+        .iter()
+        .map(|label| if table.settings().is_stated_missing(label) { Reading::Blank } else { scale.read(label) })
+        .collect();
     let mut counts = vec![0u64; labels.distinct()];
     labels.codes.iter().zip(applies).for_each(|(&code, &applies)| counts[code as usize] += u64::from(applies));
     let total = |test: fn(Reading) -> bool| {

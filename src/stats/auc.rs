@@ -3,15 +3,16 @@
 //! Placements are kept as whole numbers of half pairs. Sums of them are exact, so that row order changes nothing and two
 //! scores with the same order differ by exactly zero.
 
-use super::{Outcomes, roc::Roc};
+use super::{Outcomes, rank, roc::Roc};
 
 const BLOCK: usize = 1024;
 
+/// A score set against outcomes that have both events and others.
 pub struct Auc<'a> {
-    ranks: &'a [u32],
+    pub roc: Roc,
     outcomes: &'a Outcomes,
-    /// For an other (index 0) or an event (index 1) at each rank: twice the pairs that it has in the right order.
-    placements: Vec<[i64; 2]>,
+    /// For a unit in each of the curve's slots: twice the pairs that it has in the right order.
+    placements: Vec<i64>,
     /// The sum of the events' placements, which is also that of the others'.
     total: i128,
     sizes: [u64; 2],
@@ -25,20 +26,19 @@ pub struct Variance {
 }
 
 impl<'a> Auc<'a> {
-    /// `roc` is that of `ranks` and `outcomes`, and has both events and others.
-    pub fn new(roc: &Roc, ranks: &'a [u32], outcomes: &'a Outcomes) -> Self {
+    /// `ranks` has no unused rank.
+    pub fn new(ranks: &[u32], outcomes: &'a Outcomes) -> Self {
+        let roc = Roc::new(ranks, outcomes);
         let (mut others_below, mut events_above, mut total) = (0, roc.events, 0);
         let place = |&[others, events]: &[u64; 2]| {
             events_above -= events;
-            let placement = [(2 * events_above + events) as i64, (2 * others_below + others) as i64];
+            let placement = [2 * events_above + events, 2 * others_below + others];
             others_below += others;
-            if events > 0 {
-                total += i128::from(placement[1]) * i128::from(events);
-            }
-            placement
+            total += product(placement[1], events) as i128;
+            placement.map(|pairs| pairs as i64)
         };
-        let placements = roc.counts.iter().map(place).collect();
-        Self { ranks, outcomes, placements, total, sizes: [roc.others, roc.events] }
+        let placements = roc.counts.iter().map(place).collect::<Vec<_>>().into_flattened();
+        Self { outcomes, placements, total, sizes: [roc.others, roc.events], roc }
     }
 
     fn half_pairs(&self) -> f64 {
@@ -53,49 +53,52 @@ impl<'a> Auc<'a> {
         (self.total - other.total) as f64 / self.half_pairs()
     }
 
-    #[inline]
-    fn placement(&self, unit: usize, side: usize) -> i64 {
-        self.placements[self.ranks[unit] as usize][side]
+    /// The whole numbers at or near the others' and the events' mean placement, given the sum of either's.
+    fn centres(&self, total: i128) -> [i64; 2] {
+        self.sizes.map(|size| (total / i128::from(size)) as i64)
     }
 
     pub fn variance(&self) -> Variance {
-        self.variance_of(self.total, |unit, side| self.placement(unit, side))
+        let centres = self.centres(self.total);
+        let deviation = |slot: usize| self.placements[slot] - centres[slot % 2];
+        let mut squares = [0; 2];
+        for (slot, &count) in self.roc.counts.as_flattened().iter().enumerate() {
+            squares[slot % 2] += weighted_square(deviation(slot), count);
+        }
+        self.variance_of(self.total, squares, |unit| deviation(self.roc.slots[unit] as usize))
     }
 
     /// The variance of the difference from another score on the same units: v₁ + v₂ − 2·cov.
     pub fn variance_of_difference(&self, other: &Self) -> Variance {
-        self.variance_of(self.total - other.total, |unit, side| {
-            self.placement(unit, side) - other.placement(unit, side)
-        })
-    }
-
-    fn variance_of(&self, total: i128, placement: impl Fn(usize, usize) -> i64) -> Variance {
-        let centres = self.sizes.map(|size| (total / i128::from(size)) as i64);
-        // What centring on a whole number leaves of each side's mean.
-        let remainders = [0, 1].map(|side| (total % i128::from(self.sizes[side])) as f64 / self.sizes[side] as f64);
-        let clusters = self.outcomes.clusters.as_deref();
-        let mut by_cluster =
-            vec![Cluster::default(); clusters.and_then(|ids| ids.iter().max()).map_or(0, |&top| top as usize + 1)];
-        let mut squares = [0u128; 2];
+        let total = self.total - other.total;
+        let centres = self.centres(total);
+        let deviation = |unit: usize| {
+            let (own, theirs) = (self.roc.slots[unit] as usize, other.roc.slots[unit] as usize);
+            self.placements[own] - other.placements[theirs] - centres[own % 2]
+        };
+        let mut squares = [0; 2];
         // Scattered reads first, in a loop of their own, so that their cache misses overlap.
         let mut deviations = Vec::with_capacity(BLOCK);
         for (block, events) in self.outcomes.events.chunks(BLOCK).enumerate() {
             let units = block * BLOCK..block * BLOCK + events.len();
             deviations.clear();
-            deviations.extend(
-                units
-                    .clone()
-                    .zip(events)
-                    .map(|(unit, &event)| placement(unit, event.into()) - centres[usize::from(event)]),
-            );
-            let weights = self.outcomes.weights.as_ref().map(|weights| &weights[units.clone()]);
+            deviations.extend(units.clone().map(deviation));
+            let weights = self.outcomes.weights.as_ref().map(|weights| &weights[units]);
             squares.iter_mut().zip(sums_of_squares(&deviations, events, weights)).for_each(|(sum, more)| *sum += more);
-            for ((unit, &event), deviation) in units.zip(events).zip(&deviations).take_while(|_| clusters.is_some()) {
-                let (cluster, weight) =
-                    (&mut by_cluster[clusters.unwrap_or_default()[unit] as usize], self.outcomes.weight(unit));
-                cluster.deviations += deviation * weight as i64;
-                cluster.units[usize::from(event)] += weight;
-            }
+        }
+        self.variance_of(total, squares, deviation)
+    }
+
+    /// `squares` are each side's sum of the squares of its units' `deviation` from [`Self::centres`].
+    fn variance_of(&self, total: i128, squares: [u128; 2], deviation: impl Fn(usize) -> i64) -> Variance {
+        // What centring on a whole number leaves of each side's mean.
+        let remainders = [0, 1].map(|side| (total % i128::from(self.sizes[side])) as f64 / self.sizes[side] as f64);
+        let clusters = self.outcomes.clusters.as_deref().unwrap_or_default();
+        let mut by_cluster = vec![Cluster::default(); rank::span(clusters)];
+        for (unit, (&cluster, &event)) in clusters.iter().zip(&self.outcomes.events).enumerate() {
+            let (cluster, weight) = (&mut by_cluster[cluster as usize], self.outcomes.weight(unit));
+            cluster.deviations += deviation(unit) * weight as i64;
+            cluster.units[usize::from(event)] += weight;
         }
         let has_spread = self.sizes.iter().all(|&size| size >= 2);
         let side_variance = |side: usize| {
@@ -118,18 +121,34 @@ impl<'a> Auc<'a> {
     }
 }
 
+/// wasm has no wide multiplication, so it is avoided wherever the result fits in 64 bits.
+#[inline]
+fn product(one: u64, other: u64) -> u128 {
+    if one.leading_zeros() + other.leading_zeros() >= 64 {
+        (one * other).into()
+    } else {
+        u128::from(one) * u128::from(other)
+    }
+}
+
+#[inline]
+fn weighted_square(deviation: i64, weight: u64) -> u128 {
+    let size = deviation.unsigned_abs();
+    if size < 1 << 32 { product(size * size, weight) } else { u128::from(size).pow(2) * u128::from(weight) }
+}
+
 /// For the others and for the events, among at most [`BLOCK`] units.
 fn sums_of_squares(deviations: &[i64], events: &[bool], weights: Option<&[u32]>) -> [u128; 2] {
     let sizes = || deviations.iter().map(|deviation| deviation.unsigned_abs()).zip(events);
-    // wasm has no wide multiplication, so it is avoided wherever a block's sum fits in 64 bits.
+
     if weights.is_none() && sizes().fold(0, |bits, (size, _)| bits | size) < 1 << 27 {
         let (all, own) = sizes()
             .fold((0, 0), |(all, own), (size, &event)| (all + size * size, own + size * size * u64::from(event)));
         return [all - own, own].map(u128::from);
     }
     let mut sums = [0; 2];
-    for (unit, (size, &event)) in sizes().enumerate() {
-        sums[usize::from(event)] += u128::from(size).pow(2) * u128::from(weights.map_or(1, |weights| weights[unit]));
+    for (unit, (&deviation, &event)) in deviations.iter().zip(events).enumerate() {
+        sums[usize::from(event)] += weighted_square(deviation, weights.map_or(1, |weights| weights[unit].into()));
     }
     sums
 }
@@ -146,7 +165,7 @@ mod tests {
 
     use super::*;
     use crate::{
-        stats::{rank, summary::mean_and_deviation},
+        stats::summary::mean_and_deviation,
         testing::{assert_near, seeded},
     };
 
@@ -180,6 +199,26 @@ mod tests {
         [mean, delong, count / (count - 1.0) * sums.values().map(|sum| sum * sum).sum::<f64>()]
     }
 
+    /// `expanded` lists each unit as often as its weight.
+    fn assert_matches_every_pair(scores: &[Vec<u32>; 2], outcomes: &Outcomes, expanded: &[u32]) {
+        let [first, second] = scores.each_ref().map(|ranks| Auc::new(ranks, outcomes));
+        let plain = outcomes.subset(expanded);
+        let [one, other] =
+            scores.each_ref().map(|ranks| plain_placements(&crate::stats::pick(ranks, expanded), &plain.events));
+        let differences: Vec<f64> = one.iter().zip(&other).map(|(one, other)| one - other).collect();
+        for (value, variance, placements) in [
+            (first.value(), first.variance(), one),
+            (first.difference(&second), first.variance_of_difference(&second), differences),
+        ] {
+            let expected = plain_summary(&placements, &plain.events, plain.clusters.as_ref().unwrap());
+            for (got, expected) in
+                [value, variance.independent.unwrap(), variance.clustered.unwrap()].into_iter().zip(expected)
+            {
+                assert_near(1.0 + got, 1.0 + expected, 1e-13);
+            }
+        }
+    }
+
     proptest! {
         #![proptest_config(seeded(150))]
 
@@ -193,21 +232,23 @@ mod tests {
             };
             let mut scores: [Vec<u32>; 2] = [rows.iter().map(|row| row.0).collect(), rows.iter().map(|row| row.1).collect()];
             scores.iter_mut().for_each(|ranks| drop(rank::compact(ranks)));
-            let [first, second] = [0, 1].map(|score| Auc::new(&Roc::new(&scores[score], &outcomes), &scores[score], &outcomes));
-
             let expanded: Vec<u32> = (0..).zip(&rows).flat_map(|(index, row)| std::iter::repeat_n(index, row.3 as usize)).collect();
-            let plain = outcomes.subset(&expanded);
-            let [one, other] = [0, 1].map(|score| plain_placements(&crate::stats::pick(&scores[score], &expanded), &plain.events));
-            let differences: Vec<f64> = one.iter().zip(&other).map(|(one, other)| one - other).collect();
-            for (value, variance, placements) in
-                [(first.value(), first.variance(), one), (first.difference(&second), first.variance_of_difference(&second), differences)]
-            {
-                let expected = plain_summary(&placements, &plain.events, plain.clusters.as_ref().unwrap());
-                for (got, expected) in [value, variance.independent.unwrap(), variance.clustered.unwrap()].into_iter().zip(expected) {
-                    assert_near(1.0 + got, 1.0 + expected, 1e-13);
-                }
-            }
+            assert_matches_every_pair(&scores, &outcomes, &expanded);
         }
+    }
+    #[test]
+    fn merged_steps_match_every_pair() {
+        let mut random = crate::stats::random::Random::new(1, 0);
+        let (events, clusters): (Vec<bool>, Vec<u32>) = (0..2500).map(|unit| (random.below(20) == 0, unit / 3)).unzip();
+        let scores = [3000, 90_000].map(|levels| {
+            let mut ranks: Vec<u32> =
+                events.iter().map(|&event| (random.below(levels) + usize::from(event) * levels / 4) as u32).collect();
+            assert!(rank::compact(&mut ranks).len() > 1000);
+            ranks
+        });
+        let outcomes = Outcomes { events, weights: None, clusters: Some(clusters) };
+        let expanded: Vec<u32> = (0..2500).collect();
+        assert_matches_every_pair(&scores, &outcomes, &expanded);
     }
 
     #[test]
@@ -230,7 +271,7 @@ mod tests {
             clusters: None,
         };
         let ranks = [0, 0, 1, 1];
-        let auc = Auc::new(&Roc::new(&ranks, &outcomes), &ranks, &outcomes);
+        let auc = Auc::new(&ranks, &outcomes);
         assert_eq!(auc.value(), 0.8);
         assert_near(auc.variance().independent.unwrap(), 2.0 * 0.04 / 5e9, 1e-8);
     }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Outcomes, pick, random::Random, rank, roc::Roc};
+use super::{Outcomes, pick, random::Random, rank, roc::Roc, sort};
 
 /// All that a worker needs to draw replicates. Units that no score tells apart are merged into cells.
 #[derive(Serialize, Deserialize)]
@@ -23,7 +23,7 @@ impl AucBootstrap {
         let strata =
             outcomes.clusters.clone().unwrap_or_else(|| outcomes.events.iter().map(|&event| event.into()).collect());
         let keys: Vec<&[u32]> = [&strata].into_iter().chain(&slots).map(Vec::as_slice).collect();
-        let order = rank::order_by(outcomes.len(), &keys);
+        let order = sort::order_by(outcomes.len(), &keys);
         let cells = order.chunk_by(|&one, &other| keys.iter().all(|key| key[one as usize] == key[other as usize]));
         let (firsts, counts): (Vec<u32>, Vec<u64>) = cells
             .map(|units| (units[0], units.iter().map(|&unit| outcomes.weight(unit as usize)).sum::<u64>()))
@@ -75,10 +75,10 @@ impl AucBootstrap {
 
 /// Neighbouring ranks that hold only others, or only events, are one level as far as AUC goes.
 fn slots(ranks: &[u32], outcomes: &Outcomes) -> Vec<u32> {
-    let counts = Roc::new(ranks, outcomes).counts;
+    let Roc { counts, slots, .. } = Roc::new(ranks, outcomes);
     let runs = counts.chunk_by(|one, other| one[0] + other[0] == 0 || one[1] + other[1] == 0);
     let levels: Vec<u32> = (0..).zip(runs).flat_map(|(level, run)| std::iter::repeat_n(level, run.len())).collect();
-    ranks.iter().zip(&outcomes.events).map(|(&rank, &event)| 2 * levels[rank as usize] + u32::from(event)).collect()
+    slots.into_iter().map(|slot| 2 * levels[slot as usize / 2] + slot % 2).collect()
 }
 
 fn area(tally: &[u64]) -> f64 {
@@ -143,7 +143,7 @@ mod tests {
     fn every_way_of_drawing_agrees_with_the_analytic_error() {
         for (levels, clustered) in [(4.0, false), (1e6, false), (1e6, true)] {
             let (ranks, outcomes) = simulated(levels, clustered);
-            let auc = Auc::new(&Roc::new(&ranks, &outcomes), &ranks, &outcomes);
+            let auc = Auc::new(&ranks, &outcomes);
             let error = auc.variance().clustered.or(auc.variance().independent).unwrap().sqrt();
             let (mean, deviation) = mean_and_deviation(&AucBootstrap::new(&[&ranks], &outcomes, 1).run(0..3000));
             assert!((mean - auc.value()).abs() < 0.1 * error, "{levels} {clustered}");

@@ -1,6 +1,6 @@
 //! Dropping the top share of each period's ranking, with a tie at the cut dropped in proportion.
 
-use super::{Outcomes, rank};
+use super::{Outcomes, sort};
 
 /// Members of one period with the same rank.
 #[derive(Clone, Copy)]
@@ -24,7 +24,7 @@ pub struct Ladder {
 impl Ladder {
     /// One ladder for each period, in order.
     pub fn by_period(ranks: &[u32], periods: &[u32], outcomes: &Outcomes) -> Vec<Self> {
-        let order = rank::order_by(ranks.len(), &[periods, ranks]);
+        let order = sort::order_by(ranks.len(), &[periods, ranks]);
         let ladder = |units: &[u32]| {
             let mut ladder = Self { period: periods[units[0] as usize], ties: Vec::new(), members: 0, events: 0 };
             for tied in units.chunk_by(|&one, &other| ranks[one as usize] == ranks[other as usize]).rev() {

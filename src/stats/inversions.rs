@@ -1,62 +1,24 @@
-//! Pairs that two rankings put in opposite orders, and how many a random order would give.
+//! Counts the pairs that two rankings put in opposite orders.
 
 use super::{
-    distribution::{normal_quantile, normal_tail},
-    random::Random,
     rank,
+    sort::{self, SPLIT_BITS},
 };
 
-/// The exact null costs m³/6 additions.
-const LARGEST_EXACT: u64 = 1000;
-/// With ties, the normal null is rough below this size.
-const LARGEST_PERMUTED: u64 = 200;
-const PERMUTATIONS: usize = 9999;
-
-/// The strictly discordant pairs among items given in the order of the first ranking, then of the second.
-///
-/// A Fenwick tree over the `levels` of the second ranking counts, for each item, the earlier ones above it.
-fn count_sorted(items: impl Iterator<Item = (u32, u64)>, levels: usize) -> u128 {
-    let mut tree = vec![0u64; levels + 1];
-    let mut discordant = 0;
-    for (level, weight) in items {
-        let (mut above, mut node) = (0, level as usize + 2);
-        while node <= levels {
-            above += tree[node];
-            node += node & node.wrapping_neg();
-        }
-        discordant += if weight == 1 { above.into() } else { u128::from(above) * u128::from(weight) };
-        let mut node = level as usize + 1;
-        while node > 0 {
-            tree[node] += weight;
-            node &= node - 1;
-        }
-    }
-    discordant
+/// The strictly discordant pairs between two lists of ranks.
+pub fn count(first: &[u32], second: &[u32]) -> u64 {
+    falls(&mut sorted_pairs(first, second).iter().map(|&pair| pair as u32).collect::<Vec<_>>())
 }
 
-/// The same for items that each stand for one: a stable split on each bit in turn, which reads memory in order.
-fn count_by_splitting(levels: &mut [u32], spare: &mut [u32], bits: u32) -> u64 {
-    if levels.len() <= 48 || bits == 0 {
-        let later_below = |at: usize| levels[at..].iter().map(|&later| u32::from(later < levels[at])).sum::<u32>();
-        return if bits == 0 { 0 } else { (0..levels.len()).map(later_below).sum::<u32>().into() };
-    }
-    let (mut low, mut high, mut discordant) = (0, 0, 0);
-    for at in 0..levels.len() {
-        let (level, is_high) = (levels[at], (levels[at] >> (bits - 1) & 1) as usize);
-        (levels[low], spare[high]) = (level, level);
-        discordant += (high & is_high.wrapping_sub(1)) as u64;
-        (low, high) = (low + 1 - is_high, high + is_high);
-    }
-    let (lows, highs) = levels.split_at_mut(low);
-    highs.copy_from_slice(&spare[..high]);
-    discordant + count_by_splitting(lows, spare, bits - 1) + count_by_splitting(highs, spare, bits - 1)
+/// An item's two ranks in one word.
+pub fn pair(first: u32, second: u32) -> u64 {
+    u64::from(first) << 32 | u64::from(second)
 }
 
-/// Each item's two ranks in one word, ascending by the first and then the second.
-fn sorted_pairs(first: &[u32], second: &[u32]) -> Vec<u64> {
-    let mut pairs: Vec<u64> =
-        first.iter().zip(second).map(|(&one, &other)| u64::from(one) << 32 | u64::from(other)).collect();
-    rank::sort_by_high_half(&mut pairs);
+/// Each item's [`pair`], ascending.
+pub fn sorted_pairs(first: &[u32], second: &[u32]) -> Vec<u64> {
+    let mut pairs: Vec<u64> = first.iter().zip(second).map(|(&one, &other)| pair(one, other)).collect();
+    sort::by_high_half(&mut pairs);
     pairs
         .chunk_by_mut(|one, other| one >> 32 == other >> 32)
         .filter(|tied| tied.len() > 1)
@@ -64,185 +26,65 @@ fn sorted_pairs(first: &[u32], second: &[u32]) -> Vec<u64> {
     pairs
 }
 
-fn count_pairs(pairs: &[u64]) -> u64 {
-    let mut levels: Vec<u32> = pairs.iter().map(|&pair| pair as u32).collect();
-    let bits = u32::BITS - levels.iter().fold(0, |bits, level| bits | level).leading_zeros();
-    count_by_splitting(&mut levels, &mut vec![0; pairs.len()], bits)
+/// The pairs of which the earlier is the greater. Leaves a long list sorted by all but the last few bits.
+pub fn falls(ranks: &mut [u32]) -> u64 {
+    falls_in_low_bits(ranks, sort::width(ranks.iter().copied()))
 }
 
-/// The strictly discordant pairs between two lists of ranks.
-pub fn count(first: &[u32], second: &[u32]) -> u64 {
-    count_pairs(&sorted_pairs(first, second))
+/// The ranks differ only in their last `bits`.
+fn falls_in_low_bits(ranks: &mut [u32], bits: u32) -> u64 {
+    if ranks.len() <= 64 {
+        let later_below = |at: usize| ranks[at..].iter().map(|&later| u32::from(later < ranks[at])).sum::<u32>();
+        return (0..ranks.len()).map(later_below).sum::<u32>().into();
+    }
+    if bits <= 12 {
+        return falls_in_digits::<3>(ranks, 0);
+    }
+    let (rest, mask) = (bits - SPLIT_BITS, (1 << SPLIT_BITS) - 1);
+    let between_parts = falls_in_digits::<{ SPLIT_BITS as usize / 4 }>(ranks, rest);
+    let unsplit = ranks.to_vec();
+    let parts = sort::split(&unsplit, ranks, 1 << SPLIT_BITS, |rank| (rank >> rest) as usize & mask);
+    between_parts + parts.ranges().map(|part| falls_in_low_bits(&mut ranks[part], rest)).sum::<u64>()
 }
 
-/// Sums over the ties of one ranking, each of size t.
-#[derive(Default)]
-struct Ties {
-    /// t(t − 1)/2.
-    pairs: u128,
-    /// t(t − 1)(t − 2).
-    triples: f64,
+/// Looks only at `DIGITS` hexadecimal digits from `shift` up, with a tree whose nodes are each updated in SIMD.
+fn falls_in_digits<const DIGITS: usize>(ranks: &[u32], shift: u32) -> u64 {
+    // For each run of leading digits and each next digit: the ranks so far that have that run and then a greater digit.
+    let mut nodes = vec![[0u32; 16]; (1 << (4 * DIGITS)) / 15];
+    let is_below: [[u32; 16]; 16] = std::array::from_fn(|digit| std::array::from_fn(|lane| u32::from(lane < digit)));
+    let mut falls = 0;
+    for &rank in ranks {
+        let (mut node, mut greater) = (0, 0);
+        for place in (0..DIGITS).rev() {
+            let digit = (rank >> shift >> (4 * place)) as usize & 15;
+            let counts = &mut nodes[node];
+            greater += counts[digit];
+            *counts = std::array::from_fn(|lane| counts[lane] + is_below[digit][lane]);
+            node = 16 * node + 1 + digit;
+        }
+        falls += u64::from(greater);
+    }
+    falls
 }
 
-impl Ties {
-    fn of(sizes: impl Iterator<Item = u64>) -> Self {
-        sizes.filter(|&size| size > 1).fold(Self::default(), |sum, size| Self {
-            pairs: sum.pairs + u128::from(size) * u128::from(size - 1) / 2,
-            triples: sum.triples + size as f64 * (size - 1) as f64 * (size - 2) as f64,
-        })
-    }
-}
-
-pub struct Concordance {
-    pub size: u64,
-    pub pairs: u128,
-    pub discordant: u128,
-    /// Pairs that neither ranking ties.
-    pub untied: u128,
-    /// For each ranking, the items at each of its ranks.
-    pub totals: [Vec<u64>; 2],
-    ties: [Ties; 2],
-    /// The items one by one, if there are few.
-    listed: [Vec<u32>; 2],
-}
-
-impl Concordance {
-    /// Ranks have no gaps. `weights` says how many alike each item stands for.
-    pub fn new(first: &[u32], second: &[u32], weights: Option<&[u32]>) -> Self {
-        let totals = [first, second].map(|ranks| {
-            let mut totals = vec![0; ranks.iter().max().map_or(0, |&top| top as usize + 1)];
-            ranks
-                .iter()
-                .enumerate()
-                .for_each(|(item, &rank)| totals[rank as usize] += weights.map_or(1, |weights| weights[item].into()));
-            totals
-        });
-        let sorted = sorted_pairs(first, second);
-        // Both orders put items with the same two ranks in the same places.
-        let weights = weights.map(|weights| super::pick(weights, &rank::order_by(first.len(), &[first, second])));
-        let items = || {
-            sorted
-                .iter()
-                .enumerate()
-                .map(|(at, &pair)| (pair, weights.as_ref().map_or(1, |weights| u64::from(weights[at]))))
-        };
-        let mut sizes = items().map(|item| item.1);
-        let in_both =
-            Ties::of(sorted.chunk_by(|one, other| one == other).map(|alike| sizes.by_ref().take(alike.len()).sum()));
-        let (size, ties) = (totals[0].iter().sum(), totals.each_ref().map(|totals| Ties::of(totals.iter().copied())));
-        let pairs = Ties::of([size].into_iter()).pairs;
-        let few = items()
-            .take_while(|_| size <= LARGEST_PERMUTED)
-            .flat_map(|(pair, weight)| std::iter::repeat_n(((pair >> 32) as u32, pair as u32), weight as usize));
-        let (firsts, seconds) = few.unzip();
-        let discordant = match weights {
-            None => count_pairs(&sorted).into(),
-            Some(_) => count_sorted(items().map(|(pair, weight)| (pair as u32, weight)), totals[1].len()),
-        };
-        Self {
-            size,
-            pairs,
-            discordant,
-            untied: pairs + in_both.pairs - ties[0].pairs - ties[1].pairs,
-            ties,
-            listed: [firsts, seconds],
-            totals,
+/// [`falls`] among items that each stand for several, with a Fenwick tree of the weight above each rank.
+pub fn weighted_falls(ranks: &[u32], weights: &[u32]) -> u128 {
+    let mut tree = vec![0u64; rank::span(ranks) + 1];
+    let mut falls = 0;
+    for (&rank, &weight) in ranks.iter().zip(weights) {
+        let (mut above, mut node) = (0, rank as usize + 2);
+        while node < tree.len() {
+            above += tree[node];
+            node += node & node.wrapping_neg();
+        }
+        falls += u128::from(above) * u128::from(weight);
+        let mut node = rank as usize + 1;
+        while node > 0 {
+            tree[node] += u64::from(weight);
+            node &= node - 1;
         }
     }
-
-    /// Kendall's tau-b; `None` if either ranking ties everything.
-    pub fn tau_b(&self) -> Option<f64> {
-        let [one, other] = self.ties.each_ref().map(|ties| (self.pairs - ties.pairs) as f64);
-        (one > 0.0 && other > 0.0)
-            .then(|| (self.untied as i128 - 2 * self.discordant as i128) as f64 / (one * other).sqrt())
-    }
-
-    /// Needs a tau-b.
-    pub fn null(&self, random: &mut Random) -> Null {
-        let has_ties = self.untied < self.pairs;
-        if !has_ties && self.size <= LARGEST_EXACT {
-            return Null::exact(self.size as usize);
-        }
-        if self.size <= LARGEST_PERMUTED {
-            let (mut shuffled, mut mass) = (self.listed[1].clone(), vec![0.0; self.pairs as usize + 1]);
-            let drawn = (0..PERMUTATIONS)
-                .map(|_| count(&self.listed[0], random.sample(&mut shuffled, self.size as usize)) as usize);
-            drawn
-                .chain([self.discordant as usize])
-                .for_each(|reversals| mass[reversals] += 1.0 / (PERMUTATIONS + 1) as f64);
-            return Null::Permuted(mass);
-        }
-        // Kendall's variance of concordant less discordant pairs, in a form without cancellation between the rankings.
-        let n = self.size as f64;
-        let (all_pairs, all_triples) = (self.pairs as f64, n * (n - 1.0) * (n - 2.0));
-        let pairs: f64 = self.ties.iter().map(|ties| (self.pairs - ties.pairs) as f64).product();
-        let triples: f64 = self.ties.iter().map(|ties| all_triples - ties.triples).product();
-        Null::Normal {
-            mean: self.untied as f64 / 2.0,
-            deviation: (pairs / all_pairs + triples / (9.0 * all_triples)).sqrt() / 2.0,
-        }
-    }
-}
-
-/// The distribution of the number of reversals between unrelated rankings.
-pub enum Null {
-    Exact(Vec<f64>),
-    Permuted(Vec<f64>),
-    Normal { mean: f64, deviation: f64 },
-}
-
-impl Null {
-    /// Each further item adds from 0 to as many reversals as there were items, with equal chance.
-    pub fn exact(size: usize) -> Self {
-        let mut mass = vec![1.0];
-        let mut below = Vec::new();
-        for items in 2..=size {
-            let most = items * (items - 1) / 2;
-            below.clear();
-            below.extend((0..=most / 2).scan(0.0, |sum, reversals| {
-                *sum += mass.get(reversals).unwrap_or(&0.0);
-                Some(*sum)
-            }));
-            // Differences of sums lose the far upper tail, so that is mirrored from the lower one.
-            mass.resize(most + 1, 0.0);
-            for reversals in 0..=most / 2 {
-                let chance = (below[reversals] - reversals.checked_sub(items).map_or(0.0, |earlier| below[earlier]))
-                    / items as f64;
-                let chance = if chance < 1e-305 { 0.0 } else { chance };
-                (mass[reversals], mass[most - reversals]) = (chance, chance);
-            }
-        }
-        Self::Exact(mass)
-    }
-
-    /// P(K ≤ k) and P(K ≥ k).
-    pub fn tails(&self, k: f64) -> [f64; 2] {
-        match self {
-            Self::Exact(mass) | Self::Permuted(mass) => {
-                let (under, at, over): (f64, f64, f64) =
-                    (mass[..k as usize].iter().sum(), mass[k as usize], mass[k as usize + 1..].iter().rev().sum());
-                let tail = |inside: f64, outside: f64| if inside < outside { inside + at } else { 1.0 - outside };
-                [tail(under, over), tail(over, under)].map(|p| p.min(1.0))
-            }
-            Self::Normal { mean, deviation } => {
-                [normal_tail((mean - k - 0.5) / deviation), normal_tail((k - 0.5 - mean) / deviation)]
-            }
-        }
-    }
-
-    /// The smallest k with P(K ≤ k) ≥ `level`.
-    pub fn critical(&self, level: f64) -> f64 {
-        match self {
-            Self::Exact(mass) | Self::Permuted(mass) => {
-                let sums = mass.iter().scan(0.0, |sum, chance| {
-                    *sum += chance;
-                    Some(*sum)
-                });
-                sums.take_while(|&sum| sum < level - 1e-12).count() as f64
-            }
-            Self::Normal { mean, deviation } => (mean + normal_quantile(level) * deviation - 0.5).ceil().max(0.0),
-        }
-    }
+    falls
 }
 
 #[cfg(test)]
@@ -250,85 +92,16 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::testing::{assert_near, seeded};
-
-    fn plain_count(first: &[u32], second: &[u32]) -> usize {
-        (0..first.len())
-            .map(|one| {
-                (0..first.len()).filter(|&other| first[one] < first[other] && second[one] > second[other]).count()
-            })
-            .sum()
-    }
-
-    fn permutations(size: u32) -> Vec<Vec<u32>> {
-        let insert = |shorter: Vec<u32>| {
-            (0..size as usize).map(move |at| [&shorter[..at], &[size - 1], &shorter[at..]].concat())
-        };
-        if size == 0 { vec![vec![]] } else { permutations(size - 1).into_iter().flat_map(insert).collect() }
-    }
+    use crate::testing::seeded;
 
     proptest! {
-        #![proptest_config(seeded(150))]
+        #![proptest_config(seeded(100))]
 
         #[test]
-        fn counts_match_every_pair(items in prop::collection::vec((0..8u32, 0..30u32, 1..4u64), 0..200)) {
-            let (first, second): (Vec<u32>, Vec<u32>) = items.iter().map(|item| (item.0, item.1)).unzip();
-            prop_assert_eq!(count(&first, &second) as usize, plain_count(&first, &second));
-            let (one, other): (Vec<u32>, Vec<u32>) = items.iter().flat_map(|item| std::iter::repeat_n((item.0, item.1), item.2 as usize)).unzip();
-            let concordance = Concordance::new(&first, &second, Some(&items.iter().map(|item| item.2 as u32).collect::<Vec<_>>()));
-            let flipped: Vec<u32> = other.iter().map(|rank| 30 - rank).collect();
-            prop_assert_eq!(concordance.discordant as usize, plain_count(&one, &other));
-            prop_assert_eq!(concordance.untied as usize, plain_count(&one, &other) + plain_count(&one, &flipped));
+        fn falls_match_every_pair(drawn in prop::collection::vec((any::<u32>(), 0..3u32), 0..900), shift in 0..32u32) {
+            let mut ranks: Vec<u32> = drawn.iter().map(|&(rank, skew)| rank >> shift >> (9 * skew)).collect();
+            let plain: usize = (0..ranks.len()).map(|at| ranks[at..].iter().filter(|&&later| later < ranks[at]).count()).sum();
+            prop_assert_eq!(falls(&mut ranks), plain as u64);
         }
-    }
-
-    #[test]
-    fn the_exact_null_matches_brute_force() {
-        for size in 2..=8 {
-            let identity: Vec<u32> = (0..size).collect();
-            let mut counts: Vec<usize> = permutations(size).iter().map(|order| plain_count(&identity, order)).collect();
-            counts.sort_unstable();
-            let null = Null::exact(size as usize);
-            for percent in [90, 95, 99] {
-                assert_eq!(
-                    null.critical(percent as f64 / 100.0),
-                    counts[(counts.len() * percent).div_ceil(100) - 1] as f64
-                );
-            }
-            for k in 0..=counts[counts.len() - 1] {
-                let share = |test: &dyn Fn(usize) -> bool| {
-                    counts.iter().filter(|&&count| test(count)).count() as f64 / counts.len() as f64
-                };
-                assert_near(null.tails(k as f64)[0], share(&|count| count <= k), 1e-13);
-                assert_near(null.tails(k as f64)[1], share(&|count| count >= k), 1e-13);
-            }
-        }
-    }
-
-    #[test]
-    fn corrects_the_three_slips_of_ngs_table() {
-        assert_eq!(
-            [(29, 0.99), (33, 0.9), (47, 0.99), (50, 0.95)].map(|(size, level)| Null::exact(size).critical(level)),
-            [265.0, 306.0, 667.0, 711.0]
-        );
-    }
-
-    #[test]
-    fn the_normal_null_matches_shuffling_tied_rankings() {
-        let mut random = Random::new(1, 0);
-        let (first, mut second): (Vec<u32>, Vec<u32>) =
-            (0..300u32).map(|item| (item.isqrt() / 4, item % 7 / 3)).unzip();
-        let Null::Normal { deviation, .. } = Concordance::new(&first, &second, None).null(&mut random) else {
-            panic!("not normal")
-        };
-        let mut shuffled = |_| {
-            let concordance = Concordance::new(&first, random.sample(&mut second, 300), None);
-            concordance.discordant as f64 - concordance.untied as f64 / 2.0
-        };
-        assert_near(
-            crate::stats::summary::mean_and_deviation(&(0..4000).map(&mut shuffled).collect::<Vec<_>>()).1,
-            deviation,
-            0.03,
-        );
     }
 }

@@ -3,9 +3,12 @@
 pub mod auc;
 pub mod backtest;
 pub mod bootstrap;
+pub mod codes;
+pub mod dense;
 pub mod distribution;
 pub mod exclusion;
 pub mod inversions;
+pub mod kendall;
 pub mod kolmogorov;
 pub mod linear;
 pub mod logit;
@@ -15,6 +18,7 @@ pub mod random;
 pub mod rank;
 pub mod refit;
 pub mod roc;
+pub mod sort;
 pub mod stratified;
 pub mod summary;
 pub mod two_sample;
@@ -40,11 +44,16 @@ impl Outcomes {
     }
 
     pub fn total(&self) -> u64 {
-        (0..self.len()).map(|unit| self.weight(unit)).sum()
+        self.weights.as_ref().map_or(self.len() as u64, |weights| weights.iter().map(|&weight| u64::from(weight)).sum())
     }
 
     pub fn total_events(&self) -> u64 {
-        (0..self.len()).filter(|&unit| self.events[unit]).map(|unit| self.weight(unit)).sum()
+        match &self.weights {
+            None => self.events.iter().map(|&event| u32::from(event)).sum::<u32>().into(),
+            Some(weights) => {
+                weights.iter().zip(&self.events).map(|(&weight, &event)| u64::from(weight) * u64::from(event)).sum()
+            }
+        }
     }
 
     pub fn subset(&self, units: &[u32]) -> Self {
@@ -58,4 +67,19 @@ impl Outcomes {
 
 pub fn pick<T: Copy>(values: &[T], indices: &[u32]) -> Vec<T> {
     indices.iter().map(|&index| values[index as usize]).collect()
+}
+
+/// Without a branch for each item, and without spare room.
+pub fn indices_where<T>(items: &[T], test: impl Fn(&T) -> bool) -> Vec<u32> {
+    let count = items.iter().filter(|item| test(item)).count();
+    if count == items.len() {
+        return (0..count as u32).collect();
+    }
+    let (mut indices, mut found) = (vec![0; count + 1], 0);
+    for (index, item) in (0..).zip(items) {
+        indices[found] = index;
+        found += usize::from(test(item));
+    }
+    indices.truncate(count);
+    indices
 }

@@ -7,12 +7,10 @@ use serde::{Deserialize, Serialize};
 use super::{
     Outcomes,
     auc::Auc,
-    inversions,
+    dense, inversions,
     linear::{self, Columns},
     logit::{Logit, Penalty, Status},
     random::Random,
-    rank,
-    roc::Roc,
     summary,
 };
 
@@ -72,7 +70,7 @@ impl Model {
             .iter()
             .filter(|_| !self.scores.is_empty())
             .map(|&bands| scores.iter().map(|&score| self.band(score, bands)).collect());
-        [rank::dense(scores).0].into_iter().chain(banded)
+        [dense::ranks(scores.to_vec()).0].into_iter().chain(banded)
     }
 }
 
@@ -211,9 +209,6 @@ impl Refit {
         let members = outside.concat();
         let outcomes =
             Outcomes { events: members.iter().map(|&member| member >= boundary).collect(), ..Outcomes::default() };
-        model
-            .gradings(&self.scores(model, &members))
-            .map(|ranks| Auc::new(&Roc::new(&ranks, &outcomes), &ranks, &outcomes).value())
-            .collect()
+        model.gradings(&self.scores(model, &members)).map(|ranks| Auc::new(&ranks, &outcomes).value()).collect()
     }
 }

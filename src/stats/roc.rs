@@ -2,13 +2,25 @@
 
 use std::{cell::OnceCell, cmp::Ordering};
 
-use super::Outcomes;
+use super::{
+    Outcomes,
+    rank::{self, RankSet},
+};
 
-/// Counts of others (index 0) and events (index 1) at each rank of a score, ascending.
+/// Up to this many ranks, each is a step of its own, so that every grade has a point on the curve.
+const ALL_KEPT: usize = 1000;
+
+/// A score's ranks in ascending steps. Neighbouring ranks without events are one step, as the curve is level along them;
+/// that keeps every table here about as small as the number of events.
 pub struct Roc {
+    /// The others (index 0) and events (index 1) in each step.
     pub counts: Vec<[u64; 2]>,
+    /// For each unit, its place in `counts` once that is flattened.
+    pub slots: Vec<u32>,
     pub others: u64,
     pub events: u64,
+    /// The lowest rank of each step.
+    floors: Vec<u32>,
     vertices: OnceCell<Vec<Vertex>>,
 }
 
@@ -35,38 +47,42 @@ impl Vertex {
 impl Roc {
     /// `ranks` has no unused rank. Rates are defined only if there are both events and others.
     pub fn new(ranks: &[u32], outcomes: &Outcomes) -> Self {
-        let mut counts = vec![[0; 2]; ranks.iter().max().map_or(0, |&top| top as usize + 1)];
-        let cells = ranks.iter().zip(&outcomes.events).map(|(&rank, &event)| 2 * rank as usize + usize::from(event));
+        let span = rank::span(ranks);
+        let of_events = ranks.iter().zip(&outcomes.events).filter(|pair| *pair.1).map(|pair| *pair.0);
+        let always = 0..if span <= ALL_KEPT { span as u32 } else { 1 };
+        let edges = of_events.flat_map(|rank| [rank, (rank + 1).min(span as u32 - 1)]);
+        let steps = RankSet::new(span, always.chain(edges));
+        let slots: Vec<u32> = ranks
+            .iter()
+            .zip(&outcomes.events)
+            .map(|(&rank, &event)| 2 * steps.index(rank) + u32::from(event))
+            .collect();
+        let floors = steps.members();
+        let mut counts = vec![[0; 2]; floors.len()];
         let flat = counts.as_flattened_mut();
         match &outcomes.weights {
-            None => cells.for_each(|cell| flat[cell] += 1),
-            Some(weights) => cells.zip(weights).for_each(|(cell, &weight)| flat[cell] += u64::from(weight)),
-        }
-        Self::of_counts(counts)
-    }
-
-    fn of_counts(counts: Vec<[u64; 2]>) -> Self {
-        let [others, events] = counts.iter().fold([0, 0], |sum, count| [sum[0] + count[0], sum[1] + count[1]]);
-        Self { others, events, counts, vertices: OnceCell::new() }
-    }
-
-    /// On a curve of many ranks, those inside a level stretch are left out: they change nothing that is read off it.
-    fn vertices(&self) -> impl Iterator<Item = Vertex> {
-        const ALL_KEPT: usize = 1000;
-        let work_out = || {
-            let mut vertices = vec![Vertex { rank: None, false_positive: 0.0, true_positive: 0.0 }];
-            let (mut others, mut events) = (0, 0);
-            for (rank, count) in self.counts.iter().enumerate().rev() {
-                (others, events) = (others + count[0], events + count[1]);
-                if rank == 0 || self.counts.len() <= ALL_KEPT || count[1] + self.counts[rank - 1][1] > 0 {
-                    vertices.push(Vertex {
-                        rank: Some(rank),
-                        false_positive: others as f64 / self.others as f64,
-                        true_positive: events as f64 / self.events as f64,
-                    });
-                }
+            None => slots.iter().for_each(|&slot| flat[slot as usize] += 1),
+            Some(weights) => {
+                slots.iter().zip(weights).for_each(|(&slot, &weight)| flat[slot as usize] += u64::from(weight))
             }
-            vertices
+        }
+        let [others, events] = counts.iter().fold([0, 0], |sum, count| [sum[0] + count[0], sum[1] + count[1]]);
+        Self { counts, slots, others, events, floors, vertices: OnceCell::new() }
+    }
+
+    fn vertices(&self) -> impl Iterator<Item = Vertex> {
+        let work_out = || {
+            let (mut others, mut events) = (0, 0);
+            let vertex = |(count, &floor): (&[u64; 2], &u32)| {
+                (others, events) = (others + count[0] as i64, events + count[1] as i64);
+                Vertex {
+                    rank: Some(floor as usize),
+                    false_positive: others as f64 / self.others as f64,
+                    true_positive: events as f64 / self.events as f64,
+                }
+            };
+            let origin = Vertex { rank: None, false_positive: 0.0, true_positive: 0.0 };
+            [origin].into_iter().chain(self.counts.iter().zip(&self.floors).rev().map(vertex)).collect()
         };
         self.vertices.get_or_init(work_out).iter().copied()
     }
@@ -155,7 +171,10 @@ mod tests {
     use super::*;
 
     fn roc(counts: &[[u64; 2]]) -> Roc {
-        Roc::of_counts(counts.to_vec())
+        let cells = (0..).zip(counts.as_flattened()).filter(|(_, count)| **count > 0);
+        let (ranks, (events, weights)): (Vec<u32>, (Vec<bool>, Vec<u32>)) =
+            cells.map(|(slot, &count)| (slot / 2, (slot % 2 == 1, count as u32))).unzip();
+        Roc::new(&ranks, &Outcomes { events, weights: Some(weights), clusters: None })
     }
 
     #[test]
@@ -174,6 +193,7 @@ mod tests {
         let fine: Vec<[u64; 2]> =
             coarse.iter().flat_map(|&count| if count[1] == 0 { vec![[1, 0]; 9] } else { vec![count] }).collect();
         let [coarse, fine] = [roc(&coarse), roc(&fine)];
+        assert_eq!((&fine.counts, &fine.floors[..4]), (&coarse.counts, &[0, 9, 10, 19][..]));
         assert_eq!(
             (fine.compare(&coarse), fine.ks(), fine.area_up_to(0.3)),
             (Some(Ordering::Equal), coarse.ks(), coarse.area_up_to(0.3))

@@ -1,6 +1,6 @@
 //! The two-sample Kolmogorov–Smirnov test on paired observations.
 
-use super::{kolmogorov, random::Random, rank};
+use super::{dense, kolmogorov, random::Random};
 
 pub struct PairedTest {
     pub distance: f64,
@@ -16,7 +16,7 @@ pub struct PairedTest {
 
 /// `pairs` holds two values and how many pairs have them; there is at least one.
 pub fn paired_test(pairs: &[([f64; 2], u64)], permutations: u32, random: &mut Random) -> PairedTest {
-    let (ranks, values) = rank::dense(&pairs.iter().flat_map(|pair| pair.0).collect::<Vec<_>>());
+    let (ranks, values) = dense::ranks(pairs.iter().flat_map(|pair| pair.0).collect::<Vec<_>>());
     let mut cells: Vec<([u32; 2], u64)> =
         ranks.as_chunks().0.iter().zip(pairs).map(|(&ranks, pair)| (ranks, pair.1)).collect();
     cells.sort_unstable();

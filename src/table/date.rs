@@ -204,9 +204,8 @@ fn word_token(word: &str) -> Option<Option<Token>> {
 /// The date of each distinct label of a column; `None` for a missing one. Only rows that are `kept` can be at fault.
 pub fn read_column(table: &Table, column: &str, kept: impl Fn(usize) -> bool) -> Result<Vec<Option<Date>>> {
     let labels = table.labels(column)?;
-    let is_missing = |label: &str| {
-        number::is_missing(label) || label == "NaT" || table.settings().missing.iter().any(|marker| marker == label)
-    };
+    let is_missing =
+        |label: &str| number::is_missing(label) || label == "NaT" || table.settings().is_stated_missing(label);
     let mut first_rows = vec![usize::MAX; labels.distinct()];
     for (row, &code) in labels.codes.iter().enumerate().rev().filter(|&(row, _)| kept(row)) {
         first_rows[code as usize] = row;

@@ -143,11 +143,17 @@ fn declared_separator(text: &str) -> Option<u8> {
 fn sample(text: &str, separator: u8) -> Vec<SampleRow> {
     let mut rows = Vec::new();
     // A wrong separator, or the cut at the end of the head, may leave a quote open: the rows before it are enough.
-    let _ = split(text.as_bytes(), separator, |record| {
-        let is_declaration = record.line == 1 && declared_separator(text).is_some();
-        if rows.len() < SAMPLE_ROWS && !is_declaration && record.cells().any(|cell| !cell.is_empty()) {
-            rows.push(SampleRow { line: record.line, cells: record.cells().map(String::from).collect() });
-        }
+    let _ = split(text.as_bytes(), separator, |block| {
+        let is_declaration = |line: u64| line == 1 && declared_separator(text).is_some();
+        let filled = block
+            .records()
+            .filter(|record| !is_declaration(record.line()) && record.cells().any(|cell| !cell.is_empty()));
+        let room = SAMPLE_ROWS - rows.len();
+        rows.extend(
+            filled
+                .take(room)
+                .map(|record| SampleRow { line: record.line(), cells: record.cells().map(String::from).collect() }),
+        );
         Ok(())
     });
     rows

@@ -1,30 +1,30 @@
 //! Bytes to typed columns: encoding, dialect, numbers and dates. Streams, and keeps only the columns in use.
 
-mod columns;
 pub mod date;
 mod dialect;
 mod header;
+mod labels;
 pub mod number;
+mod numbers;
 pub mod profile;
+mod record;
 mod rows;
+mod scan;
 mod source;
 mod split;
-
 mod text;
 mod wide;
 mod workbook;
 
 use std::{collections::HashMap, rc::Rc};
 
-pub use columns::{Labels, NOT_A_NUMBER, Numbers};
 pub use dialect::Dialect;
+pub use labels::Labels;
+pub use numbers::Numbers;
 pub use rows::Shape;
 pub use source::{Bytes, Source};
 
-use self::{
-    columns::{LabelsBuilder, NumbersBuilder},
-    split::Stop,
-};
+use self::{labels::LabelsBuilder, numbers::NumbersBuilder, split::Stop};
 use crate::{
     error::{Result, fail},
     limits,
@@ -48,7 +48,7 @@ enum Column {
 
 enum Builder {
     Labels(LabelsBuilder),
-    Numbers(NumbersBuilder),
+    Numbers(Box<NumbersBuilder>),
 }
 
 /// A file, with the columns that have been read from it so far.
@@ -156,38 +156,39 @@ fn read_table(
         if !columns.contains_key(&key) && builders.iter().all(|(other, _)| *other != key) {
             builders.push(match kind {
                 Kind::Labels => (key, Builder::Labels(LabelsBuilder::default())),
-                Kind::Numbers(unit) => (key, Builder::Numbers(NumbersBuilder::new(settings, unit))),
+                Kind::Numbers(unit) => (key, Builder::Numbers(Box::new(NumbersBuilder::new(settings, unit)))),
             });
         }
     }
     let most_rows = limits::CELLS / (builders.len() + columns.len()).max(4) as u64;
-    let (share_read, mut rows_read) = (std::cell::Cell::new(1.0), 0u64);
+    let (share_read, mut rows_read, mut room) = (std::cell::Cell::new(1.0), 0, 1 << 19);
     let progress = &|share| {
         share_read.set(share);
         progress(share);
     };
-    let shape = rows::read(source, &dialect, settings, most_rows, progress, |record| {
-        rows_read += 1;
+    let shape = rows::read(source, &dialect, settings, most_rows, progress, &mut |block| {
+        rows_read += block.rows;
         // Wasm memory never shrinks, so columns are sized from the share read rather than doubled.
-        if rows_read == 1 << 19 {
-            let expected = (1.08 * rows_read as f64 / share_read.get()).min(most_rows as f64) as usize;
+        if rows_read > room {
+            let expected = (1.06 * rows_read as f64 / share_read.get()).min(most_rows as f64) as usize;
+            room = expected.max(rows_read + rows_read / 8);
             builders.iter_mut().for_each(|(_, builder)| match builder {
-                Builder::Labels(labels) => labels.expect(expected),
-                Builder::Numbers(numbers) => numbers.expect(expected),
+                Builder::Labels(labels) => labels.expect(room),
+                Builder::Numbers(numbers) => numbers.expect(room),
             });
         }
         for ((index, _), builder) in &mut builders {
-            let cell = record.cell(*index);
-            if cell.len() > limits::CELL_BYTES {
+            // A longer block has only short cells.
+            if block.rows == 1 && block.cell(0, *index).len() > limits::CELL_BYTES {
                 fail!(
                     "{}: the cell is longer than the limit of {} characters. Look for a stray quote mark.",
-                    place(source.name(), record.line, &dialect.columns[*index]),
+                    place(source.name(), block.line, &dialect.columns[*index]),
                     words::count(limits::CELL_BYTES as u64)
                 );
             }
             match builder {
-                Builder::Labels(labels) => labels.push(cell),
-                Builder::Numbers(numbers) => numbers.push(cell),
+                Builder::Labels(labels) => labels.extend(&block, *index, limits::CELL_BYTES),
+                Builder::Numbers(numbers) => numbers.extend(&block, *index),
             }
         }
         Ok(())

@@ -1,5 +1,8 @@
 //! Reads one cell as a number, in the spellings that spreadsheets and people use.
 
+use wide::{bytemuck::cast, i16x8, u8x16, u16x8};
+
+use super::record::Packed;
 use crate::study::{Decimal, Unit};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -132,25 +135,39 @@ fn plain_digits(digits: &str, decimal: Decimal) -> Option<String> {
 }
 
 /// The common case, quickly: a plain number in the given spelling. Whatever it accepts, [`read`] reads alike.
-#[inline(always)]
+#[inline]
 pub fn read_plain(cell: &str, decimal: Option<Decimal>) -> Option<f64> {
-    const POWERS: [f64; 16] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
-    let point = decimal.map(|decimal| if decimal == Decimal::Point { b'.' } else { b',' });
-    let digits = cell.strip_prefix('-').unwrap_or(cell).as_bytes();
-    if digits.len() > 15 {
-        let value: f64 = fast_float2::parse(cell).ok().filter(|_| decimal == Some(Decimal::Point))?;
-        return value.is_finite().then_some(value + 0.0);
+    if let Some(short) = Packed::of(cell).filter(|_| cell.len() < 16) {
+        return read_short(short, decimal);
     }
-    let (mut whole, mut decimals, mut seen) = (0i64, None, false);
-    for (index, &byte) in digits.iter().enumerate() {
-        match byte {
-            b'0'..=b'9' => (whole, seen) = (whole * 10 + i64::from(byte - b'0'), true),
-            _ if Some(byte) == point && decimals.is_none() => decimals = Some(digits.len() - index - 1),
-            _ => return None,
-        }
+    let value: f64 = fast_float2::parse(cell).ok().filter(|_| decimal == Some(Decimal::Point))?;
+    value.is_finite().then_some(value + 0.0)
+}
+
+/// [`read_plain`] for a cell of up to 15 bytes, on all of them at once, with no branch that depends on its length.
+#[inline(always)]
+pub fn read_short(cell: Packed, decimal: Option<Decimal>) -> Option<f64> {
+    const POWERS: [f64; 16] = [1e15, 1e14, 1e13, 1e12, 1e11, 1e10, 1e9, 1e8, 1e7, 1e6, 1e5, 1e4, 1e3, 1e2, 1e1, 1e0];
+    const LANES: u8x16 = u8x16::from_array([0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15]);
+    let lanes_of = |byte: u8| cell.0.simd_eq(u8x16::splat(byte)).to_bitmask();
+    let values = cell.0 - u8x16::splat(b'0');
+    let is_digit = values.min(u8x16::splat(9)).simd_eq(values);
+    let (digits, minus) = (is_digit.to_bitmask(), lanes_of(b'-') & 1);
+    let marks = decimal.map_or(0, |decimal| lanes_of(if decimal == Decimal::Point { b'.' } else { b',' }));
+    let (filled, first_mark) = (cell.filled(), marks & marks.wrapping_neg());
+    if digits == 0 || digits | minus | first_mark != filled || filled > 0x7fff {
+        return None;
     }
+    // The whole part moves up into the point's place, which leaves sixteen digits that start with a zero.
+    let point = (marks | !filled).trailing_zeros() as u8 & 15;
+    let moved = LANES + LANES.min(u8x16::splat(point)).simd_eq(LANES);
+    let pairs: u16x8 = cast((values & is_digit).shuffle_zeroing(moved));
+    let twos: i16x8 = cast((pairs * u16x8::splat(10 << 8 | 1)) >> 8);
+    let [high, low]: [u64; 2] = cast(twos.dot(i16x8::from_array([100, 1, 100, 1, 100, 1, 100, 1])));
+    let eight = |fours: u64| (fours.wrapping_mul(10_000 << 32 | 1) >> 32) as i64;
+    let whole = eight(high) * 100_000_000 + eight(low);
     // Both numbers are exact, so their quotient is correctly rounded.
-    seen.then(|| (if digits.len() < cell.len() { -whole } else { whole }) as f64 / POWERS[decimals.unwrap_or(0)])
+    Some((whole * (1 - 2 * i64::from(minus))) as f64 / POWERS[usize::from(point)])
 }
 
 #[cfg(test)]
@@ -200,6 +217,13 @@ mod tests {
     }
 
     #[test]
+    fn plain_numbers_take_the_quick_path() {
+        for cell in ["0", "-0", "7.", ".5", "-12.25", "123456789012345", "-.1234567890123", "0.12345678901234567"] {
+            assert_eq!(read_plain(cell, Some(Decimal::Point)), cell.parse().ok(), "{cell}");
+        }
+    }
+
+    #[test]
     fn tells_what_is_no_plain_number() {
         assert_eq!(read("1,234", None), Cell::Either { with_point: 1234.0, with_comma: 1.234, marked: false });
         ["NA", "#DIV/0!", "?", ".", "NULL"].iter().for_each(|cell| assert_eq!(read(cell, None), Cell::Missing));
@@ -220,6 +244,9 @@ mod tests {
                 let general = value(&cell, decimal);
                 if let Some(quick) = read_plain(&cell, Some(decimal)) {
                     prop_assert_eq!(Some(quick.to_bits()), general.map(f64::to_bits));
+                }
+                if let Some(whole) = read_plain(&cell, None) {
+                    prop_assert_eq!(Some(whole), general);
                 }
             }
         }

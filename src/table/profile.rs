@@ -1,14 +1,14 @@
 //! A first look at every column of a file: the preview, and what the roles are guessed from.
 
-use std::collections::HashMap;
-
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::{Dialect, File, Shape, date, number, rows};
+use super::{Dialect, File, Shape, date, labels::LabelsBuilder, number, record::Block, rows};
 use crate::{error::Result, study::ReadSettings};
 
 const PREVIEW_ROWS: usize = 8;
+/// Bytes of a cell.
+const LONGEST_SHOWN: usize = 200;
 /// The distinct values of a column are listed up to this many.
 const MOST_LABELS: usize = 300;
 
@@ -45,10 +45,12 @@ pub struct Profile {
     pub columns: Vec<ColumnProfile>,
 }
 
-#[derive(Clone, Default)]
+#[derive(Default)]
 struct Tally {
     preview: Vec<String>,
-    counts: HashMap<String, u64, foldhash::fast::FixedState>,
+    seen: LabelsBuilder,
+    /// By code.
+    counts: Vec<u64>,
     is_full: bool,
 }
 
@@ -56,10 +58,10 @@ impl File {
     /// Reads the whole file, because a file sorted by outcome shows its defaults last.
     pub fn profile(&mut self, settings: &ReadSettings, progress: &dyn Fn(f64)) -> Result<Profile> {
         self.with_dialect(settings, &[], |source, dialect| {
-            let mut tallies = vec![Tally::default(); dialect.columns.len()];
-            let shape = rows::read(source, &dialect, settings, u32::MAX.into(), progress, |record| {
+            let mut tallies = dialect.columns.iter().map(|_| Tally::default()).collect::<Vec<_>>();
+            let shape = rows::read(source, &dialect, settings, u32::MAX.into(), progress, &mut |block| {
                 for (index, tally) in tallies.iter_mut().enumerate().filter(|(_, tally)| !tally.is_full) {
-                    tally.add(record.cell(index));
+                    tally.add(&block, index);
                 }
                 Ok(())
             })?;
@@ -70,23 +72,23 @@ impl File {
 }
 
 impl Tally {
-    fn add(&mut self, cell: &str) {
-        let cell = &cell[..(0..=cell.len().min(200)).rfind(|&end| cell.is_char_boundary(end)).unwrap_or(0)];
-        if self.preview.len() < PREVIEW_ROWS {
-            self.preview.push(cell.into());
-        }
-        if let Some(count) = self.counts.get_mut(cell) {
-            *count += 1;
-        } else if self.counts.len() < MOST_LABELS {
-            self.counts.insert(cell.into(), 1);
-        } else {
-            self.is_full = true;
-        }
+    fn add(&mut self, block: &Block, column: usize) {
+        self.seen.extend(block, column, LONGEST_SHOWN);
+        let labels = &mut self.seen.labels;
+        self.preview.extend((0..block.rows.min(PREVIEW_ROWS - self.preview.len())).map(|row| labels.at(row).into()));
+        self.counts.resize(labels.distinct().min(MOST_LABELS), 0);
+        let mut count = |code: u32| self.counts.get_mut(code as usize).map(|count| *count += 1);
+        self.is_full = labels.codes.drain(..).any(|code| count(code).is_none());
     }
 
     fn finish(self, name: &str) -> ColumnProfile {
-        let mut labels: Vec<LabelCount> =
-            self.counts.into_iter().map(|(label, count)| LabelCount { label, count }).collect();
+        let mut labels: Vec<LabelCount> = self
+            .seen
+            .labels
+            .iter()
+            .zip(self.counts)
+            .map(|(label, count)| LabelCount { label: label.into(), count })
+            .collect();
         labels.sort_unstable_by(|one, other| (other.count, &one.label).cmp(&(one.count, &other.label)));
         let present = || labels.iter().filter(|entry| !number::is_missing(&entry.label));
         let total: u64 = present().map(|entry| entry.count).sum();

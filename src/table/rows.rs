@@ -4,8 +4,9 @@ use super::{
     date,
     dialect::Dialect,
     header,
+    record::{Block, OwnedRecord, Record},
     source::Source,
-    split::{OwnedRecord, Record, Stop, split},
+    split::{Stop, split},
     text,
 };
 use crate::{
@@ -41,66 +42,32 @@ impl Shape {
     }
 }
 
-/// Calls `visit` with each data row.
+/// Calls `visit` with the data rows, in blocks.
 pub fn read(
     source: &dyn Source,
     dialect: &Dialect,
     settings: &ReadSettings,
     most_rows: u64,
     progress: &dyn Fn(f64),
-    visit: impl FnMut(Record) -> Result<()>,
+    visit: &mut dyn FnMut(Block) -> Result<()>,
 ) -> Result<Shape, Stop> {
     let file = source.name();
     let mut rows = Rows {
         file,
         dialect,
         most_rows,
+        finds_footer: settings.footer != Some(Footer::None) && dialect.width > 1,
         shape: Shape { rows_a_line: dialect.wide.as_ref().map_or(1, |wide| wide.rows_a_line()), ..Shape::default() },
+        header: Vec::new(),
+        held: Vec::new(),
         next_line: 0,
         visit,
     };
-    let mut header_cells: Vec<String> = Vec::new();
-    let mut held: Vec<OwnedRecord> = Vec::new();
-    let finds_footer = settings.footer != Some(Footer::None) && dialect.width > 1;
     let reader = text::decoded(text::unpacked(source, dialect.gzip, progress), dialect.encoding);
-    split(reader, dialect.separator, |record| {
-        let lead = record.cell(0);
-        // Most rows are plainly data: full, and starting neither like the header nor like a total.
-        let is_full = !lead.is_empty()
-            && record.width() == dialect.width
-            && !record.cell(1).is_empty()
-            && !record.cell(dialect.width - 1).is_empty();
-        if is_full
-            && held.is_empty()
-            && !may_start_a_total(lead)
-            && header_cells.first().is_some_and(|name| name != lead)
-        {
-            return rows.accept(record);
-        }
-        let first = record.cells().find(|cell| !cell.is_empty());
-        match first {
-            None => rows.shape.blank_lines += 1,
-            Some(_) if record.line < dialect.header_line => rows.shape.title_lines += 1,
-            Some(_) if record.line == dialect.header_line => header_cells = record.cells().map(String::from).collect(),
-            Some(_) if record.cells().eq(header_cells.iter().map(String::as_str)) => rows.shape.repeated_headers += 1,
-            // Only the end of the file shows whether this is a footer.
-            Some(first)
-                if finds_footer && held.len() < MOST_FOOTER_ROWS && could_be_footer(record, first, dialect.width) =>
-            {
-                held.push(OwnedRecord::new(record));
-            }
-            Some(_) => {
-                if !held.is_empty() {
-                    held.drain(..).try_for_each(|earlier| rows.accept(earlier.get()))?;
-                }
-                rows.accept(record)?;
-            }
-        }
-        Ok(())
-    })?;
-    let mut shape = rows.shape;
+    split(reader, dialect.separator, |block| rows.sort_block(block))?;
+    let Rows { mut shape, held, .. } = rows;
     let as_text = |record: Record| record.cells().filter(|cell| !cell.is_empty()).collect::<Vec<_>>().join(" ");
-    shape.footer = held.iter().map(|record| (record.get().line, as_text(record.get()))).collect();
+    shape.footer = held.iter().map(|record| (record.get().line(), as_text(record.get()))).collect();
     if shape.rows == 0 {
         return Err(crate::Error::new(format!(
             "{file} has no rows of data below its column names in row {}.",
@@ -111,35 +78,96 @@ pub fn read(
     Ok(shape)
 }
 
-struct Rows<'a, Visit> {
+struct Rows<'a> {
     file: &'a str,
     dialect: &'a Dialect,
     most_rows: u64,
+    finds_footer: bool,
     shape: Shape,
+    header: Vec<String>,
+    /// Rows that are a footer if no data follows them.
+    held: Vec<OwnedRecord>,
     next_line: u64,
-    visit: Visit,
+    visit: &'a mut dyn FnMut(Block) -> Result<()>,
 }
 
-impl<Visit: FnMut(Record) -> Result<()>> Rows<'_, Visit> {
-    #[inline]
-    fn accept(&mut self, record: Record) -> Result<()> {
-        if record.width() != self.dialect.width || record.spans_lines || self.shape.rows as u64 >= self.most_rows {
-            self.check_unusual(record)?;
+impl Rows<'_> {
+    /// Does what [`Self::sort_record`] would do to each row. A row with plain data below it is no footer, so most need
+    /// only a glance at their first cell.
+    fn sort_block(&mut self, block: Block) -> Result<()> {
+        let has_room = (self.shape.rows + block.rows) as u64 <= self.most_rows;
+        if block.width != self.dialect.width || block.spans_lines || self.dialect.wide.is_some() || !has_room {
+            return block.records().try_for_each(|record| self.sort_record(record));
         }
-        if record.line != self.next_line {
-            self.shape.jumps.push((self.shape.rows, record.line));
+        let mut start = 0;
+        while start < block.rows {
+            let is_skipped = |name: &String, row: usize| {
+                let lead = block.cell(row, 0);
+                (lead.is_empty() || lead == name) && self.is_blank_or_header(block.record(row))
+            };
+            let skipped =
+                self.header.first().map_or(Some(start), |name| (start..block.rows).find(|&row| is_skipped(name, row)));
+            let is_data = |&row: &usize| !could_be_footer(block.record(row), block.width);
+            let data_end = (start..skipped.unwrap_or(block.rows)).rfind(is_data).map_or(start, |last| last + 1);
+            if data_end > start {
+                self.release_held()?;
+                self.accept_block(block.part(start..data_end))?;
+            }
+            start = skipped.map_or(block.rows, |row| row + 1);
+            (data_end..start).try_for_each(|row| self.sort_record(block.record(row)))?;
         }
-        self.next_line = record.line + 1;
-        self.shape.rows += self.shape.rows_a_line;
-        match &self.dialect.wide {
-            None => (self.visit)(record),
-            Some(wide) => wide.rows(record).try_for_each(|row| (self.visit)(row.get())),
-        }
+        Ok(())
     }
 
-    #[cold]
-    fn check_unusual(&mut self, record: Record) -> Result<()> {
-        let (file, line, width) = (self.file, record.line, self.dialect.width);
+    fn is_blank_or_header(&self, record: Record) -> bool {
+        record.cells().all(str::is_empty) || record.cells().eq(&self.header)
+    }
+
+    fn sort_record(&mut self, record: Record) -> Result<()> {
+        if record.cells().all(str::is_empty) {
+            self.shape.blank_lines += 1;
+        } else if record.line() < self.dialect.header_line {
+            self.shape.title_lines += 1;
+        } else if record.line() == self.dialect.header_line {
+            self.header = record.cells().map(String::from).collect();
+        } else if record.cells().eq(&self.header) {
+            self.shape.repeated_headers += 1;
+        } else if self.finds_footer && self.held.len() < MOST_FOOTER_ROWS && could_be_footer(record, self.dialect.width)
+        {
+            self.held.push(OwnedRecord::new(record));
+        } else {
+            self.release_held()?;
+            self.accept(record)?;
+        }
+        Ok(())
+    }
+
+    fn release_held(&mut self) -> Result<()> {
+        std::mem::take(&mut self.held).iter().try_for_each(|earlier| self.accept(earlier.get()))
+    }
+
+    fn accept(&mut self, record: Record) -> Result<()> {
+        self.check(record)?;
+        let Some(wide) = &self.dialect.wide else { return self.accept_block(record.block()) };
+        self.count(record.block());
+        wide.rows(record).try_for_each(|row| (self.visit)(row.get().block()))
+    }
+
+    fn accept_block(&mut self, block: Block) -> Result<()> {
+        self.count(block);
+        (self.visit)(block)
+    }
+
+    fn count(&mut self, block: Block) {
+        if block.line != self.next_line {
+            self.shape.jumps.push((self.shape.rows, block.line));
+        }
+        self.next_line = block.line + block.rows as u64;
+        self.shape.rows += block.rows * self.shape.rows_a_line;
+    }
+
+    fn check(&mut self, record: Record) -> Result<()> {
+        let (file, line, width) = (self.file, record.line(), self.dialect.width);
         if self.shape.rows as u64 >= self.most_rows {
             fail!(
                 "{file} has more than {} rows, the limit with this many columns in use. Use fewer columns, or group equal \
@@ -160,7 +188,7 @@ impl<Visit: FnMut(Record) -> Result<()>> Rows<'_, Visit> {
             let breaks = cell.replace("\r\n", "\n").matches(['\n', '\r']).count();
             width > 2 && breaks > 0 && separators == breaks * (width - 1)
         };
-        if record.spans_lines && record.untrimmed_cells().any(swallows_rows) {
+        if record.block().spans_lines && record.untrimmed_cells().any(swallows_rows) {
             return Err(Stop::OpenQuote { line }.into_error(file));
         }
         // A sheet has no cells beyond a row's last value.
@@ -172,16 +200,14 @@ impl<Visit: FnMut(Record) -> Result<()>> Rows<'_, Visit> {
     }
 }
 
-#[inline]
 fn may_start_a_total(cell: &str) -> bool {
     matches!(cell.as_bytes(), [first, second, ..] if matches!(&[first | 0x20, second | 0x20], b"to" | b"gr" | b"su" | b"ge" | b"av" | b"me"))
 }
 
-/// `first` is the record's first cell that is not blank.
-#[inline]
-fn could_be_footer(record: Record, first: &str, width: usize) -> bool {
+fn could_be_footer(record: Record, width: usize) -> bool {
     const TOTALS: [&str; 9] = ["total", "totals", "grand total", "sum", "summe", "gesamt", "totale", "average", "mean"];
     const NOTES: [&str; 9] = ["source", "note", "quelle", "generated", "exported", "end of", "*", "#", "©"];
+    let first = record.cells().find(|cell| !cell.is_empty()).unwrap_or_default();
     let starts_with = |word: &&str| first.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
     let is_sparse = record.cell(1).is_empty() || record.cell(width - 1).is_empty() || record.width() != width;
     if !is_sparse && !may_start_a_total(first) {

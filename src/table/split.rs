@@ -5,77 +5,16 @@
 
 use std::io::{self, Read};
 
-use super::text;
+use super::{
+    record::Block,
+    scan::{Scanner, line_end_length},
+    text,
+};
 use crate::{error::Error, limits};
 
 const CHUNK_BYTES: usize = 1 << 20;
 
-/// One row of the file.
-#[derive(Clone, Copy)]
-pub struct Record<'a> {
-    /// The line on which it starts, from 1.
-    pub line: u64,
-    /// Whether a quoted cell in it holds a line break.
-    pub spans_lines: bool,
-    text: &'a str,
-    /// Where each cell starts, then where one more would. One byte lies between cells.
-    starts: &'a [usize],
-}
-
-impl<'a> Record<'a> {
-    pub fn width(&self) -> usize {
-        self.starts.len() - 1
-    }
-
-    /// The cell without the spaces around it; blank beyond the row's end.
-    #[inline(always)]
-    pub fn cell(&self, index: usize) -> &'a str {
-        let Some(&[start, next]) = self.starts.get(index..index + 2) else { return "" };
-        let cell = &self.text[start..next - 1];
-        let is_plain = |edge: Option<&u8>| edge.is_none_or(u8::is_ascii_graphic);
-        if is_plain(cell.as_bytes().first()) & is_plain(cell.as_bytes().last()) { cell } else { trimmed(cell) }
-    }
-
-    /// The cells with their spaces and line breaks.
-    pub fn untrimmed_cells(self) -> impl Iterator<Item = &'a str> {
-        self.starts.windows(2).map(move |ends| &self.text[ends[0]..ends[1] - 1])
-    }
-
-    pub fn cells(self) -> impl Iterator<Item = &'a str> {
-        (0..self.width()).map(move |index| self.cell(index))
-    }
-}
-
-#[cold]
-fn trimmed(cell: &str) -> &str {
-    cell.trim_matches(|edge: char| edge.is_whitespace() || matches!(edge, '\u{feff}' | '\u{200b}' | '\x1a' | '\0'))
-}
-
-/// A record that outlives the reader's buffer.
-pub struct OwnedRecord {
-    line: u64,
-    text: String,
-    starts: Vec<usize>,
-}
-
-impl OwnedRecord {
-    pub fn new(record: Record) -> Self {
-        Self::from_cells(record.line, record.cells())
-    }
-
-    pub fn from_cells<'a>(line: u64, cells: impl Iterator<Item = &'a str>) -> Self {
-        let (mut text, mut starts) = (String::new(), vec![0]);
-        for cell in cells {
-            text.extend([cell, ","]);
-            starts.push(text.len());
-        }
-        Self { line, text, starts }
-    }
-
-    pub fn get(&self) -> Record<'_> {
-        Record { line: self.line, spans_lines: false, text: &self.text, starts: &self.starts }
-    }
-}
+type Visitor<'a> = dyn FnMut(Block) -> Result<(), Error> + 'a;
 
 /// Why splitting ended early.
 #[derive(Debug)]
@@ -115,17 +54,16 @@ impl Stop {
 }
 
 /// Calls `visit` with every record of `reader`, blank ones too.
-pub fn split(reader: impl Read, separator: u8, visit: impl FnMut(Record) -> Result<(), Error>) -> Result<(), Stop> {
-    split_in_chunks(reader, separator, CHUNK_BYTES, visit)
-}
-
-pub fn split_in_chunks(
+pub fn split(
     mut reader: impl Read,
     separator: u8,
-    chunk_bytes: usize,
-    mut visit: impl FnMut(Record) -> Result<(), Error>,
+    mut visit: impl FnMut(Block) -> Result<(), Error>,
 ) -> Result<(), Stop> {
-    let mut splitter = Splitter { separator, line: 1, starts: Vec::new(), unquoted: String::new() };
+    split_in_chunks(&mut reader, separator, CHUNK_BYTES, &mut visit)
+}
+
+fn split_in_chunks(reader: &mut dyn Read, separator: u8, chunk_bytes: usize, visit: &mut Visitor) -> Result<(), Stop> {
+    let mut splitter = Splitter::new(separator);
     let mut buffer = Vec::new();
     let mut filled = 0;
     let mut at_start = true;
@@ -144,7 +82,7 @@ pub fn split_in_chunks(
             let line = splitter.line + line_breaks(&bytes[..error.valid_up_to()]);
             Stop::NotUtf8 { line, sample: bytes[error.valid_up_to().saturating_sub(200)..].to_vec() }
         })?;
-        let used = skip + splitter.split_lines(text, at_end, &mut visit)?;
+        let used = skip + splitter.split_lines(text, at_end, visit)?;
         if at_end {
             return Ok(());
         }
@@ -165,63 +103,54 @@ fn line_breaks(bytes: &[u8]) -> u64 {
     memchr::memchr2_iter(b'\n', b'\r', bytes).filter(|&index| !bytes[index..].starts_with(b"\r\n")).count() as u64
 }
 
-fn after_line_end(bytes: &[u8], index: usize) -> usize {
-    bytes.len().min(index + if bytes[index..].starts_with(b"\r\n") { 2 } else { 1 })
-}
-
 struct Splitter {
     separator: u8,
     line: u64,
-    starts: Vec<usize>,
+    scanner: Scanner,
+    starts: Vec<u32>,
     unquoted: String,
 }
 
 impl Splitter {
-    /// Returns the number of bytes used: all, unless a quoted cell runs on into the next chunk.
-    fn split_lines(
-        &mut self,
-        text: &str,
-        at_end: bool,
-        visit: &mut impl FnMut(Record) -> Result<(), Error>,
-    ) -> Result<usize, Stop> {
-        let bytes = text.as_bytes();
-        let mut marks = Marks::new(bytes, self.separator);
-        let mut start = 0;
-        while start < bytes.len() {
-            self.starts.clear();
-            self.starts.push(start);
-            let mut end = marks.next();
-            while bytes.get(end) == Some(&self.separator) {
-                self.starts.push(end + 1);
-                end = marks.next();
-            }
-            if bytes.get(end) == Some(&b'"') {
-                let Some(end) = self.unquote(text, start)? else {
-                    return if at_end { Err(Stop::OpenQuote { line: self.line }) } else { Ok(start) };
-                };
-                let breaks = line_breaks(&bytes[start..end]);
-                visit(Record { line: self.line, spans_lines: breaks > 0, text: &self.unquoted, starts: &self.starts })?;
-                self.line += breaks;
-                start = after_line_end(bytes, end);
-            } else {
-                self.starts.push(end + 1);
-                visit(Record { line: self.line, spans_lines: false, text, starts: &self.starts })?;
-                start = after_line_end(bytes, end);
-            }
-            self.line += 1;
-            marks.skip_to(start);
-        }
-        Ok(bytes.len())
+    fn new(separator: u8) -> Self {
+        Self { separator, line: 1, scanner: Scanner::new(separator), starts: Vec::new(), unquoted: String::new() }
     }
 
-    /// Copies the record at `index` without its quoting, and returns where it ends; `None` if a quote stays open.
-    fn unquote(&mut self, text: &str, mut index: usize) -> Result<Option<usize>, Stop> {
-        let bytes = text.as_bytes();
+    /// Returns the number of bytes used: all, unless a quoted cell runs on into the next chunk.
+    fn split_lines(&mut self, text: &str, at_end: bool, visit: &mut Visitor) -> Result<usize, Stop> {
+        let mut start = 0;
+        while start < text.len() {
+            if let Some((block, length)) = self.scanner.block(&text[start..], self.line) {
+                visit(block)?;
+                (self.line, start) = (self.line + block.rows as u64, start + length);
+            } else if let Some(length) = self.split_one(&text[start..], visit)? {
+                self.scanner.expect(length);
+                start += length;
+            } else {
+                return if at_end { Err(Stop::OpenQuote { line: self.line }) } else { Ok(start) };
+            }
+        }
+        Ok(text.len())
+    }
+
+    /// The plain way, which takes any record. Returns its length with its line end; `None` if a quote stays open.
+    fn split_one(&mut self, text: &str, visit: &mut Visitor) -> Result<Option<usize>, Stop> {
+        let Some(end) = self.unquote(text)? else { return Ok(None) };
+        let breaks = line_breaks(&text.as_bytes()[..end]);
+        visit(Block { spans_lines: breaks > 0, ..Block::single(self.line, &self.unquoted, &self.starts) })?;
+        self.line += breaks + 1;
+        Ok(Some(text.len().min(end + line_end_length(text.as_bytes(), end))))
+    }
+
+    /// Copies the first record without its quoting, and returns where it ends; `None` if a quote stays open.
+    fn unquote(&mut self, text: &str) -> Result<Option<usize>, Stop> {
+        let (bytes, mut index) = (text.as_bytes(), 0);
         self.unquoted.clear();
         self.starts.clear();
         loop {
-            self.starts.push(self.unquoted.len());
-            let opening = index + bytes[index..].iter().take_while(|&&byte| byte == b' ').count();
+            self.starts.push(self.unquoted.len() as u32);
+            let opening =
+                index + bytes[index..].iter().take_while(|&&byte| byte == b' ' && byte != self.separator).count();
             let quoted = bytes.get(opening) == Some(&b'"');
             if quoted {
                 index = opening + 1;
@@ -245,81 +174,12 @@ impl Splitter {
             self.unquoted.push(',');
             index += rest;
             if bytes.get(index) != Some(&self.separator) {
-                self.starts.push(self.unquoted.len());
+                self.starts.push(self.unquoted.len() as u32);
                 return Ok(Some(index));
             }
             index += 1;
         }
     }
-}
-
-/// The positions of separators, line ends and quotes, found 64 bytes at a time.
-struct Marks<'a> {
-    bytes: &'a [u8],
-    separator: u8,
-    block: usize,
-    bits: u64,
-}
-
-impl<'a> Marks<'a> {
-    fn new(bytes: &'a [u8], separator: u8) -> Self {
-        let mut marks = Self { bytes, separator, block: 0, bits: 0 };
-        marks.load(0);
-        marks
-    }
-
-    fn load(&mut self, block: usize) {
-        let rest = &self.bytes[block.min(self.bytes.len())..];
-        self.block = block;
-        self.bits = match rest.first_chunk() {
-            Some(whole) => marks_in_block(whole, self.separator),
-            None => marks_one_by_one(rest, self.separator),
-        };
-    }
-
-    /// The next mark, or the text's length when there is none.
-    #[inline]
-    fn next(&mut self) -> usize {
-        while self.bits == 0 {
-            if self.block + 64 >= self.bytes.len() {
-                return self.bytes.len();
-            }
-            self.load(self.block + 64);
-        }
-        let index = self.block + self.bits.trailing_zeros() as usize;
-        self.bits &= self.bits - 1;
-        index
-    }
-
-    #[inline]
-    fn skip_to(&mut self, index: usize) {
-        match index - self.block {
-            offset @ 0..64 => self.bits &= u64::MAX << offset,
-            _ => self.load(index),
-        }
-    }
-}
-
-fn marks_one_by_one(bytes: &[u8], separator: u8) -> u64 {
-    let is_mark = |byte| (byte == separator) | (byte == b'\n') | (byte == b'\r') | (byte == b'"');
-    bytes.iter().enumerate().fold(0, |bits, (index, &byte)| bits | u64::from(is_mark(byte)) << index)
-}
-
-#[cfg(not(target_feature = "simd128"))]
-fn marks_in_block(block: &[u8; 64], separator: u8) -> u64 {
-    marks_one_by_one(block, separator)
-}
-
-#[cfg(target_feature = "simd128")]
-fn marks_in_block(block: &[u8; 64], separator: u8) -> u64 {
-    use std::arch::wasm32::{u8x16_bitmask, u8x16_eq, u8x16_splat, u64x2, v128_or};
-    let (words, _) = block.as_chunks::<8>();
-    (0..4).fold(0, |bits, part| {
-        let lanes = u64x2(u64::from_le_bytes(words[2 * part]), u64::from_le_bytes(words[2 * part + 1]));
-        let equal = |byte| u8x16_eq(lanes, u8x16_splat(byte));
-        let marks = v128_or(v128_or(equal(separator), equal(b'"')), v128_or(equal(b'\n'), equal(b'\r')));
-        bits | u64::from(u8x16_bitmask(marks)) << (16 * part)
-    })
 }
 
 #[cfg(test)]
@@ -329,10 +189,10 @@ mod tests {
     use super::*;
     use crate::testing::seeded;
 
-    fn cells_of(bytes: &[u8], chunk: usize) -> Result<Vec<Vec<String>>, Stop> {
+    fn cells_of(mut bytes: &[u8], chunk: usize) -> Result<Vec<Vec<String>>, Stop> {
         let mut rows = Vec::new();
-        split_in_chunks(bytes, b';', chunk, |record| {
-            rows.push(record.cells().map(String::from).collect());
+        split_in_chunks(&mut bytes, b';', chunk, &mut |block| {
+            rows.extend(block.records().map(|record| record.cells().map(String::from).collect()));
             Ok(())
         })?;
         Ok(rows)
@@ -356,9 +216,45 @@ mod tests {
         }
 
         #[test]
+        fn scanning_matches_splitting_one_by_one(
+            rows in prop::collection::vec(prop_oneof![30 => "(([aé ]{0,9}|\"[a; ]{0,9}\");){2}(b{0,70}|\"a?\")", 1 => "[a; \"\n\r]{0,9}"], 0..90),
+            ending in "\n|\r\n|\r",
+        ) {
+            let text = rows.join(&ending);
+            let [scanned, plain] = [true, false].map(|scans| {
+                let (mut splitter, mut records, mut start) = (Splitter::new(b';'), Vec::new(), 0);
+                let mut visit = |block: Block| {
+                    records.extend(block.records().map(|record| format!("{} {:?}", record.line(), record.untrimmed_cells().collect::<Vec<_>>())));
+                    Ok(())
+                };
+                if scans {
+                    _ = splitter.split_lines(&text, true, &mut visit);
+                }
+                while !scans && start < text.len() && let Ok(Some(length)) = splitter.split_one(&text[start..], &mut visit) {
+                    start += length;
+                }
+                (records, splitter.line)
+            });
+            prop_assert_eq!(scanned, plain);
+        }
+
+        #[test]
         fn any_text_splits_alike_in_any_chunks(text in "[aé; \"\n\r]{0,150}", chunk in 1..40usize) {
             let (whole, pieces) = (cells_of(text.as_bytes(), 1000), cells_of(text.as_bytes(), chunk));
             prop_assert_eq!(format!("{whole:?}"), format!("{pieces:?}"));
+        }
+    }
+
+    #[test]
+    fn regular_rows_come_in_long_blocks() {
+        for row in ["a;1\n", "\"a;b\";1\r\n"] {
+            let mut blocks = 0;
+            split(row.repeat(1000).as_bytes(), b';', |_| {
+                blocks += 1;
+                Ok(())
+            })
+            .unwrap();
+            assert!(blocks < 12, "{blocks}");
         }
     }
 

@@ -4,7 +4,7 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::{
     date,
-    split::{OwnedRecord, Record},
+    record::{OwnedRecord, Record},
 };
 
 #[derive(Clone, PartialEq)]
@@ -66,7 +66,7 @@ impl Wide {
         self.dates.iter().map(move |(date, columns)| {
             let values = columns.iter().map(|column| column.map_or("", |column| record.cell(column)));
             OwnedRecord::from_cells(
-                record.line,
+                record.line(),
                 self.fixed.iter().map(|&column| record.cell(column)).chain([date.as_str()]).chain(values),
             )
         })

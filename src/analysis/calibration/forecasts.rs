@@ -8,7 +8,7 @@ use crate::{
     analysis::target::Target,
     error::{Error, Result, fail},
     panel::{Book, Meaning, Measure, scale::Scale, units::Units},
-    stats::{pick, rank},
+    stats::{pick, rank, sort},
     study::{Riskier, Unit},
     table::number::{self, Cell},
     words,
@@ -83,7 +83,7 @@ impl Forecasts {
             .iter()
             .map(|&period| book.calendar.map_or(0, |calendar| calendar.month(period).0 / 12))
             .collect();
-        let order = rank::order_by(units.len(), &[&years, &ranks, &levels]);
+        let order = sort::order_by(units.len(), &[&years, &ranks, &levels]);
         let key = |unit: u32| (years[unit as usize], ranks[unit as usize], levels[unit as usize]);
         let cells = order.chunk_by(|&one, &other| key(one) == key(other)).map(|alike| {
             let ((year, grade, level), weight) = (key(alike[0]), |&unit: &u32| units.outcomes.weight(unit as usize));

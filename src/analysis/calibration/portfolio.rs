@@ -8,10 +8,7 @@ use super::{
     Backtest, CalibrationSettings,
     forecasts::{Forecast, Forecasts},
 };
-use crate::{
-    analysis::power::Ranking,
-    stats::{backtest::chi_square_tail, distribution::normal_tail, rank},
-};
+use crate::stats::{auc::Auc, backtest::chi_square_tail, distribution::normal_tail, rank};
 
 #[derive(Serialize, JsonSchema)]
 pub struct Scores {
@@ -85,8 +82,8 @@ impl Discrimination {
         }
         let mut ranks = forecasts.ranks.clone();
         rank::compact(&mut ranks);
-        let ranking = Ranking::new(&ranks, &forecasts.units.outcomes);
-        let (auc, variance) = (ranking.auc.value(), ranking.auc.variance());
+        let ranking = Auc::new(&ranks, &forecasts.units.outcomes);
+        let (auc, variance) = (ranking.value(), ranking.variance());
         let se = variance.clustered.or(variance.independent).map(f64::sqrt);
         let p = initial_auc.zip(se.filter(|&se| se > 0.0)).map(|(initial, se)| normal_tail((initial - auc) / se));
         let reason = p.is_none().then_some(if initial_auc.is_some() {

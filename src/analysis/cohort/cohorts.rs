@@ -6,7 +6,10 @@ use crate::{
     analysis::settings::Horizon,
     error::{Result, fail},
     panel::{Account, Book, Measure, units::Units},
-    stats::rank,
+    stats::{
+        pick, rank,
+        sort::{self, Parts},
+    },
 };
 
 /// How long before an event its cohort is taken.
@@ -71,7 +74,7 @@ pub struct Cohorts<'a> {
 
 impl<'a> Cohorts<'a> {
     pub fn new(units: &'a Units, first: &'a Measure, score: &'a Measure, least: u32, edges: Option<&[f64]>) -> Self {
-        let firsts = crate::stats::pick(&first.ranks, &units.cells);
+        let firsts = pick(&first.ranks, &units.cells);
         let bands = match (first.meaning.scale(), edges) {
             (Some(_), _) => firsts,
             (None, Some(edges)) => {
@@ -83,26 +86,21 @@ impl<'a> Cohorts<'a> {
             }
             (None, None) => runs_of_neighbours(units, &firsts, least.into()),
         };
-        let mut order = rank::order_by(units.len(), &[&units.periods, &bands]);
-        let key = |unit: u32| (units.periods[unit as usize], bands[unit as usize]);
-        let (mut all, mut scores, mut waits) =
-            (Vec::new(), Vec::with_capacity(order.len()), Vec::with_capacity(order.len()));
-        let mut entries: Vec<u64> = Vec::new();
-        for members in order.chunk_by_mut(|&one, &other| key(one) == key(other)) {
-            entries.clear();
-            entries.extend(
-                members
-                    .iter()
-                    .map(|&unit| u64::from(score.ranks[units.cells[unit as usize] as usize]) << 32 | u64::from(unit)),
-            );
-            entries.sort_unstable();
-            members.iter_mut().zip(&entries).for_each(|(member, &entry)| *member = entry as u32);
-            let (period, band) = key(members[0]);
-            let size = members.iter().map(|&unit| units.outcomes.weight(unit as usize)).sum();
-            all.push(Cohort { period, band, size, members: scores.len()..scores.len() + members.len() });
-            scores.extend(entries.iter().map(|entry| (entry >> 32) as u32));
-            waits.extend(members.iter().map(|&unit| units.waits[unit as usize]));
+        let (mut numbers, keys) = number_cohorts(&units.periods, bands);
+        let parts = Parts::holding(keys.len(), numbers.iter().map(|&number| number as usize));
+        let (mut entries, mut place) = (vec![0; units.len()], parts.places());
+        for ((&number, &cell), unit) in numbers.iter().zip(&units.cells).zip(0..) {
+            entries[place(number as usize)] = u64::from(score.ranks[cell as usize]) << 32 | unit;
         }
+        parts.ranges().for_each(|members| sort::by_high_half(&mut entries[members]));
+        numbers.iter_mut().zip(&entries).for_each(|(unit, &entry)| *unit = entry as u32);
+        let (order, scores): (_, Vec<u32>) = (numbers, entries.iter().map(|entry| (entry >> 32) as u32).collect());
+        drop(entries);
+        let cohort = |((period, band), members): (_, Range<usize>)| {
+            let size = order[members.clone()].iter().map(|&unit| units.outcomes.weight(unit as usize)).sum();
+            Cohort { period, band, size, members }
+        };
+        let (all, waits) = (keys.into_iter().zip(parts.ranges()).map(cohort).collect(), pick(&units.waits, &order));
         Self { units, first, score, least: least.into(), all, order, scores, waits }
     }
 
@@ -121,7 +119,16 @@ impl<'a> Cohorts<'a> {
 
     /// The members whose wait for a default is one of `waits`.
     pub fn events(&self, cohort: &Cohort, waits: std::ops::RangeInclusive<u16>) -> u64 {
-        let events = cohort.members.clone().filter(|&at| waits.contains(&self.waits[at]));
+        let (first, last) = waits.into_inner();
+        let is_event = |wait: u16| (first <= wait) & (wait <= last);
+        if self.units.outcomes.weights.is_none() {
+            return self.waits[cohort.members.clone()]
+                .iter()
+                .map(|&wait| u32::from(is_event(wait)))
+                .sum::<u32>()
+                .into();
+        }
+        let events = cohort.members.clone().filter(|&at| is_event(self.waits[at]));
         events.map(|at| self.units.outcomes.weight(self.order[at] as usize)).sum()
     }
 
@@ -156,11 +163,28 @@ impl<'a> Cohorts<'a> {
     }
 }
 
+/// Each unit's cohort, numbered by period and then by band; and each cohort's period and band.
+fn number_cohorts(periods: &[u32], mut bands: Vec<u32>) -> (Vec<u32>, Vec<(u32, u32)>) {
+    let mut firsts = vec![0; rank::span(periods)];
+    periods
+        .iter()
+        .zip(&bands)
+        .for_each(|(&period, &band)| firsts[period as usize] = firsts[period as usize].max(band + 1));
+    firsts.iter_mut().fold(0, |first, count| first + std::mem::replace(count, first));
+    bands.iter_mut().zip(periods).for_each(|(band, &period)| *band += firsts[period as usize]);
+    let key = |number: u32| {
+        let period = firsts.partition_point(|&first| first <= number) - 1;
+        (period as u32, number - firsts[period])
+    };
+    let keys = rank::compact(&mut bands).into_iter().map(key).collect();
+    (bands, keys)
+}
+
 /// Cuts each date into runs of at least `least`, never splitting a tie. It starts from the riskiest end, where the events
 /// are; what is left at the safe end joins the last run.
 fn runs_of_neighbours(units: &Units, firsts: &[u32], least: u64) -> Vec<u32> {
     let mut runs = vec![0; units.len()];
-    let order = rank::order_by(units.len(), &[&units.periods, firsts]);
+    let order = sort::order_by(units.len(), &[&units.periods, firsts]);
     let weight = |members: &[u32]| members.iter().map(|&unit| units.outcomes.weight(unit as usize)).sum::<u64>();
     for date in order.chunk_by(|&one, &other| units.periods[one as usize] == units.periods[other as usize]) {
         let (mut run, mut size, mut left) = (0, 0, weight(date));

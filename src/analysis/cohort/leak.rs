@@ -9,7 +9,6 @@ use crate::{
         distribution::normal_quantile,
         linear::Columns,
         logit::{Logit, Penalty},
-        roc::Roc,
         stratified::{Cell, MOST_WEIGHTED, Strata},
     },
 };
@@ -29,10 +28,11 @@ impl Leak {
     /// Fits a logit of the event on q and q², where q is the normal score of the first measure's pooled rank.
     pub fn fit(cohorts: &Cohorts, wait: u16) -> Self {
         let first = cohorts.units.score(cohorts.first, 0);
-        let mut outcomes = cohorts.units.outcomes.clone();
-        outcomes.events = cohorts.units.waits.iter().map(|&own| own == wait).collect();
-        let roc = Roc::new(&first.ranks, &outcomes);
-        let (total, mut below) = ((roc.events + roc.others) as f64, 0);
+        let (outcomes, mut counts) = (&cohorts.units.outcomes, vec![[0; 2]; first.levels.len()]);
+        for (unit, (&rank, &own)) in first.ranks.iter().zip(&cohorts.units.waits).enumerate() {
+            counts[rank as usize][usize::from(own == wait)] += outcomes.weight(unit);
+        }
+        let (total, mut below) = (outcomes.total() as f64, 0);
         let mut bins: BTreeMap<(i32, bool), u64> = BTreeMap::new();
         let normal_score = |&[others, events]: &[u64; 2]| {
             let q = normal_quantile((below as f64 + (others + events) as f64 / 2.0) / total);
@@ -42,11 +42,13 @@ impl Leak {
             }
             q
         };
-        let scores: Vec<f64> = roc.counts.iter().map(normal_score).collect();
+        let scores: Vec<f64> = counts.iter().map(normal_score).collect();
         let rows: Vec<(f64, bool, f64)> =
             bins.iter().map(|(&(bin, event), &count)| (f64::from(bin) / RESOLUTION, event, count as f64)).collect();
         let design = Columns::from_fn(rows.len(), 3, |row, power| rows[row].0.powi(power as i32));
-        let fit = (roc.others > 0)
+        let fit = rows
+            .iter()
+            .any(|row| !row.1)
             .then(|| Logit::new(&design, rows.iter().map(|row| (row.1, row.2)), Penalty::Ridge(RIDGE)).fit(None));
         let slopes = fit.map_or(vec![0.0; 3], |fit| fit.coefficients);
         Self { first, log_odds: scores.iter().map(|q| slopes[1] * q + slopes[2] * q * q).collect() }

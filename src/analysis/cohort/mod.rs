@@ -81,7 +81,11 @@ pub struct CohortResult {
 pub fn units(book: &Book, measures: &[&Measure], universe: Option<&[String; 2]>) -> Result<Units> {
     let reference = Some(measures[0]).filter(|first| first.meaning.scale().is_some()).or(book.reference(measures));
     let scores = measures.iter().map(|&measure| (measure, 0)).collect();
-    book.units(&Request { scores, universe: Universe::new(universe, reference)?, timing: Timing::UntilDefault })
+    let mut units =
+        book.units(&Request { scores, universe: Universe::new(universe, reference)?, timing: Timing::UntilDefault })?;
+    // Each default counts once a horizon, so these tests have no use for clusters.
+    units.outcomes.clusters = None;
+    Ok(units)
 }
 
 pub async fn run(context: &Context<'_>, settings: &CohortSettings) -> Result<CohortResult> {

@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::{
-    cohorts::{Cohorts, Lead},
+    cohorts::{Cohort, Cohorts, Lead},
     leak::Leak,
 };
 use crate::{
@@ -14,7 +14,7 @@ use crate::{
         distribution::binomial_tail,
         kolmogorov,
         random::Random,
-        stratified::{Cell, Step, Strata},
+        stratified::{Cell, Steps, Strata},
     },
     words,
 };
@@ -155,9 +155,11 @@ impl Cohorts<'_> {
     fn strata(&self, wait: u16, test: &mut CohortTest) -> Strata {
         let scale = self.first.meaning.scale();
         let leak = scale.is_none().then(|| Leak::fit(self, wait));
-        let (mut strata, mut cells, mut tied_shares) = (Strata::default(), Vec::new(), 0.0);
+        let eventful: Vec<&Cohort> = self.kept().filter(|cohort| self.events(cohort, wait..=wait) > 0).collect();
+        let mut strata = Strata::with_room_for(eventful.iter().map(|cohort| self.members(cohort).len()).sum());
+        let (mut cells, mut tied_shares) = (Vec::new(), 0.0);
         let mut by_grade: BTreeMap<u32, [u64; 10]> = BTreeMap::new();
-        for cohort in self.kept().filter(|cohort| self.events(cohort, wait..=wait) > 0) {
+        for cohort in eventful {
             cells.clear();
             cells.extend(self.ties(cohort, wait).map(|(tied, events)| Cell {
                 value: tied.percentile,
@@ -188,10 +190,11 @@ impl CohortTest {
         Self { undefined: Some(undefined), reason: Some(reason), ..self }
     }
 
-    fn describe(&mut self, steps: &[Step], widest: usize) {
+    fn describe(&mut self, steps: &Steps, widest: usize) {
         let n = self.n as f64;
         let (mut events, mut expected, mut d_uniform, mut percentiles) = (0, 0.0, 0.0f64, 0.0);
         let (mut towards_risky, mut towards_safe) = (0.0f64, 0.0f64);
+        let last = steps.iter().len() - 1;
         self.deciles = vec![Decile::default(); 10];
         for (index, step) in steps.iter().enumerate() {
             let before = events as f64 / n;
@@ -207,7 +210,7 @@ impl CohortTest {
             let tenth = &mut self.deciles[decile(step.value)];
             (tenth.events, tenth.expected) = (tenth.events + step.events, tenth.expected + step.expected);
             let has_moved = |last: &CumulativePoint| (point.events - last.events).max(point.null - last.null) >= 0.005;
-            if index == widest || index + 1 == steps.len() || self.cumulative.last().is_none_or(has_moved) {
+            if index == widest || index == last || self.cumulative.last().is_none_or(has_moved) {
                 self.cumulative.push(point);
             }
             self.widest = self.widest.or((index == widest).then_some(point));

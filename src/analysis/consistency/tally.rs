@@ -6,7 +6,7 @@ use serde::Serialize;
 use crate::{
     stats::{
         distribution::normal_tail,
-        inversions::Null,
+        kendall::Null,
         logit::Status,
         refit::{BANDS, FitFigures, Refit, Replicate},
     },

@@ -129,9 +129,7 @@ impl<'a> Reader<'a> {
         else {
             fail!("This needs a rating history. Set data.history, with an id, a date and a rating.");
         };
-        let period =
-            |date: &Option<String>, otherwise: u32| date.as_ref().map_or(Ok(otherwise), |date| book.period_of(date));
-        let (first, last) = (period(&scope.from, 0)?, period(&scope.to, calendar.periods - 1)?);
+        let (first, last) = book.periods_between(scope.from.as_ref(), scope.to.as_ref())?.into_inner();
         if first > last {
             fail!("The range of dates ends before it starts. Swap from and to.");
         }

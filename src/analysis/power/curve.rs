@@ -10,7 +10,6 @@ use crate::{
     analysis::{exclusion::Exclusion, settings::Confidence},
     panel::Value,
     stats::{
-        Outcomes,
         auc::Auc,
         distribution::chi_square_1_tail,
         roc::Roc,
@@ -19,19 +18,6 @@ use crate::{
 };
 
 const TOO_FEW: &str = "A standard error needs at least two events and two non-events.";
-
-/// A score set against outcomes that have both events and others.
-pub struct Ranking<'a> {
-    pub roc: Roc,
-    pub auc: Auc<'a>,
-}
-
-impl<'a> Ranking<'a> {
-    pub fn new(ranks: &'a [u32], outcomes: &'a Outcomes) -> Self {
-        let roc = Roc::new(ranks, outcomes);
-        Self { auc: Auc::new(&roc, ranks, outcomes), roc }
-    }
-}
 
 #[derive(Clone, Default, Serialize, JsonSchema)]
 pub struct Curve {
@@ -95,8 +81,8 @@ pub fn curve_points(roc: &Roc, cutoff: &dyn Fn(usize) -> Option<Value>) -> Vec<C
 }
 
 impl Curve {
-    pub fn measured(self, ranking: &Ranking, confidence: Confidence, cutoff: &dyn Fn(usize) -> Option<Value>) -> Self {
-        let (auc, variance) = (ranking.auc.value(), ranking.auc.variance());
+    pub fn measured(self, ranking: &Auc, confidence: Confidence, cutoff: &dyn Fn(usize) -> Option<Value>) -> Self {
+        let (auc, variance) = (ranking.value(), ranking.variance());
         let (se, se_clustered) = (variance.independent.map(f64::sqrt), variance.clustered.map(f64::sqrt));
         let interval = |error: f64| confidence.interval(auc, error, [0.0, 1.0]);
         Self {
@@ -149,8 +135,8 @@ pub struct Comparison {
 }
 
 impl Comparison {
-    fn tested(self, first: &Ranking, second: &Ranking, confidence: Confidence) -> Self {
-        let (difference, variance) = (first.auc.difference(&second.auc), first.auc.variance_of_difference(&second.auc));
+    fn tested(self, first: &Auc, second: &Auc, confidence: Confidence) -> Self {
+        let (difference, variance) = (first.difference(second), first.variance_of_difference(second));
         let statistic = |variance: Option<f64>| {
             variance.filter(|&variance| variance > 0.0).map(|variance| difference * difference / variance)
         };
@@ -184,7 +170,7 @@ impl Comparison {
 }
 
 /// `rankings` is empty if the curves are undefined.
-pub fn compare_all(curves: &[Curve], rankings: &[Ranking], confidence: Confidence) -> Vec<Comparison> {
+pub fn compare_all(curves: &[Curve], rankings: &[Auc], confidence: Confidence) -> Vec<Comparison> {
     let pairs = (0..curves.len()).flat_map(|first| (first + 1..curves.len()).map(move |second| (first, second)));
     let compare = |(first, second): (usize, usize)| {
         let blank = Comparison { first, second, reason: curves[first].reason.clone(), ..Comparison::default() };

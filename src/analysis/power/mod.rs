@@ -8,7 +8,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub use self::{
-    curve::{Comparison, Curve, CurvePoint, Dominance, Ranking, compare_all, curve_points},
+    curve::{Comparison, Curve, CurvePoint, Dominance, compare_all, curve_points},
     resample::Bootstrap,
     split::{Part, Split},
 };
@@ -18,7 +18,11 @@ use super::{
     settings::{BootstrapSetting, Confidence, Rate, Share},
     target::{self, Design, Sample, with_target},
 };
-use crate::{error::Result, stats::exclusion::Ladder, words};
+use crate::{
+    error::Result,
+    stats::{auc::Auc, exclusion::Ladder},
+    words,
+};
 
 /// Below this many events the normal approximation is rough.
 const FEW_EVENTS: u64 = 20;
@@ -97,10 +101,9 @@ pub async fn run(context: &Context<'_>, settings: &PowerSettings) -> Result<Powe
 }
 
 /// The curve of each series, and the test of each pair. There are no rankings if the sample has a defect.
-pub fn measure<'a>(sample: &'a Sample, confidence: Confidence) -> (Vec<Curve>, Vec<Comparison>, Vec<Ranking<'a>>) {
+pub fn measure<'a>(sample: &'a Sample, confidence: Confidence) -> (Vec<Curve>, Vec<Comparison>, Vec<Auc<'a>>) {
     let usable = sample.series.iter().filter(|_| sample.defect.is_none());
-    let rankings: Vec<Ranking> =
-        usable.map(|series| Ranking::new(&series.score.ranks, &sample.units.outcomes)).collect();
+    let rankings: Vec<Auc> = usable.map(|series| Auc::new(&series.score.ranks, &sample.units.outcomes)).collect();
     let curve = |(index, series): (usize, &target::Series)| {
         let cutoff = |rank: usize| Some(series.measure.meaning.value(series.score.levels[rank]));
         let blank = Curve {

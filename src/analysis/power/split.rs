@@ -3,12 +3,11 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::Ranking;
 use crate::{
     analysis::{settings::Confidence, target::Series},
     error::{Result, fail},
     panel::{Book, units::Units},
-    stats::{pick, rank},
+    stats::{auc::Auc, pick, rank, sort},
 };
 
 #[derive(Clone, Copy, PartialEq, Deserialize, Serialize, JsonSchema)]
@@ -46,10 +45,10 @@ pub fn parts(book: &Book, units: &Units, series: &Series, by: Split, confidence:
         rank::compact(&mut ranks);
         outcomes.clusters.as_deref_mut().map(rank::compact);
         let (n, events) = (outcomes.total(), outcomes.total_events());
-        let ranking = (events > 0 && events < n).then(|| Ranking::new(&ranks, &outcomes));
-        let auc = ranking.as_ref().map(|ranking| ranking.auc.value());
+        let ranking = (events > 0 && events < n).then(|| Auc::new(&ranks, &outcomes));
+        let auc = ranking.as_ref().map(|ranking| ranking.value());
         let se = ranking
-            .map(|ranking| ranking.auc.variance())
+            .map(|ranking| ranking.variance())
             .and_then(|variance| variance.clustered.or(variance.independent))
             .map(f64::sqrt);
         let label = match by {
@@ -73,7 +72,7 @@ pub fn parts(book: &Book, units: &Units, series: &Series, by: Split, confidence:
             reason,
         }
     };
-    Ok(rank::order_by(keys.len(), &[&keys])
+    Ok(sort::order_by(keys.len(), &[&keys])
         .chunk_by(|&one, &other| keys[one as usize] == keys[other as usize])
         .map(part)
         .collect())

@@ -1,27 +1,27 @@
 //! Is the ranking stable? Pairs of obligors that two rankings put in opposite orders (Ng).
 
+mod plane;
+
 use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+pub use self::plane::GRID;
+use self::plane::{MOST_DOTS, Plane};
 use super::{Context, Finding, settings::Confidence};
 use crate::{
     error::{Result, fail},
     panel::{
         Book, Measure, Value,
-        units::{Request, Timing, Units, Universe},
+        units::{Request, Score, Timing, Units, Universe},
     },
     stats::{
-        inversions::{Concordance, Null},
+        kendall::{Concordance, Null},
+        pick,
         random::Random,
-        rank,
     },
     words,
 };
-
-/// Up to this many obligors are drawn one by one; more are counted on a grid.
-const MOST_DOTS: u64 = 400;
-pub const GRID: usize = 20;
 
 #[derive(Clone, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -84,33 +84,28 @@ pub struct Mover {
 pub async fn run(context: &Context<'_>, settings: &ReversalsSettings) -> Result<ReversalsResult> {
     let book = context.book;
     let measures = [book.measure(&settings.measures[0])?, book.measure(&settings.measures[1])?];
-    let (sides, periods) = select(book, measures, settings)?;
+    let Sides { units, later_cells, periods } = select(book, measures, settings)?;
+    let cells = [&units.cells, later_cells.as_ref().unwrap_or(&units.cells)];
     let rankings = [0, 1].map(|side| match periods[side].and_then(|period| book.date_of(period)) {
         Some(date) if periods[0] != periods[1] || side == 1 => format!("{} at {date}", measures[side].name),
         _ => measures[side].name.clone(),
     });
-    let scores = [0, 1].map(|side| sides[side].score(measures[side], 0));
-    let weight = |unit: usize| sides[0].outcomes.weight(unit);
-    let concordance = Concordance::new(&scores[0].ranks, &scores[1].ranks, sides[0].outcomes.weights.as_deref());
+    let scores = [0, 1].map(|side| Score::new(pick(&measures[side].ranks, cells[side])));
+
+    let concordance = Concordance::new(&scores[0].ranks, &scores[1].ranks, units.outcomes.weights.as_deref());
     let (m, test) = (concordance.size, test(&concordance, context.seed));
 
-    let by_level = concordance.totals.each_ref().map(|counts| {
-        counts
-            .iter()
-            .scan(0, |below, &tied| Some(rank::percentile(std::mem::replace(below, *below + tied), tied, m)))
-            .collect::<Vec<f64>>()
-    });
-    let percentiles: Vec<[f64; 2]> =
-        (0..sides[0].len()).map(|unit| [0, 1].map(|side| by_level[side][scores[side].ranks[unit] as usize])).collect();
+    let ranks = scores.each_ref().map(|score| &score.ranks[..]);
+    let plane = Plane::new(ranks, concordance.totals, m);
     let mover = |unit: usize| Mover {
-        id: book.name_of(sides[0].cells[unit]),
-        values: [0, 1].map(|side| measures[side].meaning.value(measures[side].ranks[sides[side].cells[unit] as usize])),
-        percentiles: percentiles[unit],
+        id: book.name_of(cells[0][unit]),
+        values: [0, 1].map(|side| measures[side].meaning.value(measures[side].ranks[cells[side][unit] as usize])),
+        percentiles: plane.percentiles(unit),
     };
     let verdict = match test.tau_b {
         _ if m < 2 => Err(format!(
             "It takes two obligors with both rankings to compare them, and there are {m} ({}).",
-            sides[0].account.losses()
+            units.account.losses()
         )),
         None => Err(format!(
             "{} gives every obligor the same value, so it has no order to compare.",
@@ -123,21 +118,25 @@ pub async fn run(context: &Context<'_>, settings: &ReversalsSettings) -> Result<
         format!("Ng's test as published {outcome} ({}). It rejects only orders that are worse than random, so a coin toss usually passes it.", words::p_is(p))
     });
     Ok(ReversalsResult {
-        finding: Finding::new(book, &sides[0].account, verdict, notes.collect()),
-        scatter: scatter(&percentiles, weight, m),
-        movers: moving_most(&percentiles, settings.movers.unwrap_or(10).into()).into_iter().map(mover).collect(),
+        finding: Finding::new(book, &units.account, verdict, notes.collect()),
+        scatter: plane.scatter(&units.outcomes),
+        movers: plane.moving_most(settings.movers.unwrap_or(10).into()).into_iter().map(mover).collect(),
         rankings,
         m,
         test,
     })
 }
 
-/// The same obligors, in the same order, as each measure sees them; and each measure's period, if it has one.
-fn select(
-    book: &Book,
-    measures: [&Measure; 2],
-    settings: &ReversalsSettings,
-) -> Result<([Units; 2], [Option<u32>; 2])> {
+/// The obligors that are compared.
+struct Sides {
+    /// As the first measure sees them.
+    units: Units,
+    /// Their cells for the second measure, if it has a date of its own.
+    later_cells: Option<Vec<u32>>,
+    periods: [Option<u32>; 2],
+}
+
+fn select(book: &Book, measures: [&Measure; 2], settings: &ReversalsSettings) -> Result<Sides> {
     if settings.dates.len() > 2 {
         fail!("Give one date for both measures, or one for each.");
     }
@@ -161,16 +160,14 @@ fn select(
     let (first, second) = (stated(0)?, stated(1)?);
     if second.is_none() || second == first {
         let units = present(&measures, universe)?;
-        let period = first.or(units.periods.iter().copied().max().filter(|_| book.panel().is_some()));
-        let units = at(units, period);
-        return Ok(([units.clone(), units], [period; 2]));
+        let period = first.or_else(|| book.panel().and_then(|_| units.periods.iter().copied().max()));
+        return Ok(Sides { units: at(units, period), later_cells: None, periods: [period; 2] });
     }
     if book.report.obligors.is_none() {
         fail!("Comparing two dates needs an id column, to find each obligor at both. Name one (data.id).");
     }
     let first = first.or(book.calendar.map(|calendar| calendar.periods - 1));
-    let (earlier, mut later) =
-        (at(present(&measures[..1], universe)?, first), at(present(&measures[1..], None)?, second));
+    let (earlier, later) = (at(present(&measures[..1], universe)?, first), at(present(&measures[1..], None)?, second));
     let [own, theirs] = [&earlier, &later].map(|units| {
         let mut cells = std::collections::HashMap::new();
         units.cells.iter().for_each(|&cell| {
@@ -181,8 +178,8 @@ fn select(
     let partner = |cell: u32| own[&book.obligor_of(cell)].and(*theirs.get(&book.obligor_of(cell))?);
     let matched = earlier
         .filtered("not ranked exactly once at each of the two dates", |unit| partner(earlier.cells[unit]).is_some());
-    later.cells = matched.cells.iter().filter_map(|&cell| partner(cell)).collect();
-    Ok(([matched, later], [first, second]))
+    let later_cells = Some(matched.cells.iter().filter_map(|&cell| partner(cell)).collect());
+    Ok(Sides { units: matched, later_cells, periods: [first, second] })
 }
 
 fn test(concordance: &Concordance, seed: u64) -> ReversalTest {
@@ -225,53 +222,10 @@ fn bars(null: &Null) -> Vec<[f64; 3]> {
         .collect()
 }
 
-fn scatter(percentiles: &[[f64; 2]], weight: impl Fn(usize) -> u64, m: u64) -> Vec<[f64; 3]> {
-    let side = 100.0 / GRID as f64;
-    let mut points: Vec<[f64; 3]> = if m <= MOST_DOTS {
-        percentiles.iter().enumerate().map(|(unit, &[x, y])| [x, y, weight(unit) as f64]).collect()
-    } else {
-        let mut counts = [[0; GRID]; GRID];
-        percentiles
-            .iter()
-            .enumerate()
-            .for_each(|(unit, &[x, y])| counts[(x / side) as usize][(y / side) as usize] += weight(unit));
-        (0..GRID * GRID)
-            .map(|at| (at / GRID, at % GRID))
-            .map(|(x, y)| [(x as f64 + 0.5) * side, (y as f64 + 0.5) * side, counts[x][y] as f64])
-            .filter(|point| point[2] > 0.0)
-            .collect()
-    };
-    points.sort_by(|one, other| one[0].total_cmp(&other[0]).then(one[1].total_cmp(&other[1])));
-    points
-}
-
 impl ReversalsResult {
     pub fn is_gridded(&self) -> bool {
         self.m > MOST_DOTS
     }
-}
-
-fn moving_most(percentiles: &[[f64; 2]], count: usize) -> Vec<usize> {
-    let distance = |unit: usize| (percentiles[unit][0] - percentiles[unit][1]).abs();
-    let further = |&one: &usize, &other: &usize| {
-        distance(other)
-            .total_cmp(&distance(one))
-            .then(percentiles[other][1].total_cmp(&percentiles[one][1]))
-            .then(one.cmp(&other))
-    };
-    let (mut units, mut least) = (Vec::new(), f64::MIN_POSITIVE);
-    for unit in 0..percentiles.len() {
-        if distance(unit) >= least {
-            units.push(unit);
-        }
-        if units.len() > 2 * count + 64 {
-            least = distance(*units.select_nth_unstable_by(count, further).1);
-            units.truncate(count);
-        }
-    }
-    units.sort_by(further);
-    units.truncate(count);
-    units
 }
 
 fn verdict([first, second]: &[String; 2], test: &ReversalTest, confidence: Confidence) -> String {

@@ -1,0 +1,138 @@
+//! From a study and its tables to a book.
+
+use super::{
+    Book, Calendar, DataReport, Layout, Ledger, Matrix,
+    defaults::Defaults,
+    flat, history,
+    join::{Joined, Query},
+    selection::Selection,
+    values::Input,
+};
+use crate::{
+    error::Result,
+    study::{DefaultsSettings, Study},
+    table::{Kind, Table, date::Date},
+};
+
+impl Book {
+    /// The columns that [`Book::build`] needs of a joined file, or of the main one.
+    pub fn columns<'a>(study: &'a Study, file: Option<&String>) -> Vec<(&'a str, Kind)> {
+        let data = &study.data;
+        let measures =
+            || study.measures.values().filter(|measure| measure.model.is_none() && measure.file.as_ref() == file);
+        let outcome = |is_count: bool| {
+            data.outcome.iter().filter(move |outcome| outcome.is_count == is_count).map(|outcome| &outcome.column)
+        };
+        let (mut labels, numbers): (Vec<&String>, Vec<&String>) = match file.and_then(|file| study.files.get(file)) {
+            Some(joined) => ([&joined.id].into_iter().chain(&joined.date).collect(), Vec::new()),
+            None => (
+                [&data.id, &data.date, &data.group]
+                    .into_iter()
+                    .flatten()
+                    .chain(outcome(false))
+                    .chain(data.filter.keys())
+                    .collect(),
+                data.count.iter().chain(outcome(true)).chain(study.ratios()).collect(),
+            ),
+        };
+        labels.extend(
+            data.defaults
+                .iter()
+                .filter(|defaults| defaults.file.as_ref() == file)
+                .flat_map(|defaults| &defaults.column),
+        );
+        labels.extend(measures().flat_map(|measure| measure.filter.keys()));
+        let values = measures().map(|measure| {
+            (measure.column.as_str(), if measure.is_graded() { Kind::Labels } else { Kind::Numbers(measure.unit) })
+        });
+        labels
+            .into_iter()
+            .map(|column| (column.as_str(), Kind::Labels))
+            .chain(values)
+            .chain(numbers.into_iter().map(|column| (column.as_str(), Kind::Numbers(None))))
+            .collect()
+    }
+
+    /// `others` are the tables of the study's `files`, in order.
+    pub fn build(table: &Table, others: &[Table], study: &Study) -> Result<Self> {
+        let mut report = DataReport::new(table);
+        let mut selection = Selection::new(table, &study.data, &mut report)?;
+        let joins = study
+            .files
+            .iter()
+            .zip(others)
+            .map(|((name, settings), table)| Joined::new(name, table, settings, &selection, &mut report));
+        let mut joins = joins.collect::<Result<Vec<_>>>()?;
+        let index_of = |file: &Option<String>| study.files.get_index_of(file.as_ref()?);
+        let read_defaults = |settings: &DefaultsSettings| {
+            Defaults::read(settings, table, &selection, index_of(&settings.file).map(|file| &mut joins[file]))
+        };
+        let defaults = study.data.defaults.as_ref().map(read_defaults).transpose()?;
+
+        let (inputs, joined): (Vec<Input>, Vec<Input>) =
+            Input::all(study).into_iter().partition(|input| input.measure.file.is_none());
+        let is_rating = |name: &String| study.data.rating.as_ref() == Some(name);
+        let (layout, calendar, mut measures) =
+            match inputs.iter().position(|input| is_rating(&input.name)).filter(|_| study.data.history.is_some()) {
+                Some(rating) => {
+                    history::build(table, study, &inputs, rating, defaults.as_ref(), &mut selection, &mut report)?
+                }
+                None => flat::build(table, study, &inputs, defaults.as_ref(), &mut selection, &mut report)?,
+            };
+        let ratios = measures.split_off(inputs.iter().filter(|input| !input.is_ratio).count());
+        for (input, file) in joined.iter().filter_map(|input| Some((input, index_of(&input.measure.file)?))) {
+            let (cells, queries) = layout.queries(calendar, &selection);
+            measures.push(joins[file].measure(input, cells, queries, &mut report)?);
+        }
+        report.finish(&selection, calendar);
+        let mut ledgers = vec![Ledger { file: None, shape: table.shape.clone(), fates: selection.fates }];
+        for (file, join) in joins.into_iter().enumerate() {
+            ledgers
+                .push(join.finish(joined.iter().any(|input| index_of(&input.measure.file) == Some(file)), &mut report));
+        }
+        let matrix =
+            study.data.matrix.as_ref().map(|settings| Matrix::read(table, settings, &mut report)).transpose()?;
+        let rating = measures.iter().position(|measure| is_rating(&measure.name));
+        Ok(Self {
+            matrix,
+            measures,
+            ratios,
+            rating,
+            layout,
+            calendar,
+            groups: selection.group_names,
+            obligors: selection.obligors,
+            ledgers,
+            report,
+        })
+    }
+}
+
+impl Layout {
+    /// The number of cells, and those that can take a value from another file.
+    fn queries<'a>(
+        &'a self,
+        calendar: Option<Calendar>,
+        selection: &'a Selection,
+    ) -> (usize, Box<dyn Iterator<Item = Query> + 'a>) {
+        match self {
+            Self::Flat(flat) => {
+                let obligors = flat.obligors.iter().flatten().enumerate();
+                (
+                    flat.periods.len(),
+                    Box::new(obligors.map(|(cell, &obligor)| (cell, obligor, selection.date_of(flat.row_of(cell))))),
+                )
+            }
+            Self::Panel(panel) => {
+                let live = panel.timelines().flat_map(move |timeline| {
+                    let end = move |index: usize| {
+                        calendar.map(|calendar| Date::end_of(calendar.month(timeline.first_period + index as u32)))
+                    };
+                    let live = timeline.states.iter().enumerate().filter(|(_, state)| state.grade().is_some());
+                    live.map(move |(index, _)| (timeline.first_cell + index, timeline.obligor, end(index)))
+                });
+                (panel.states.len(), Box::new(live))
+            }
+        }
+    }
+}

@@ -1,0 +1,242 @@
+//! Finds an analysis's units: which cells take part, with what outcome, and why the others do not.
+
+use super::{
+    Account, Book, Layout, Measure, Panel, State, Timeline,
+    events::Ending,
+    flat::Flat,
+    units::{Request, Timing, Units},
+};
+use crate::{
+    error::{Result, fail},
+    stats::{indices_where, pick, rank::MISSING},
+    words,
+};
+
+/// The reasons that do not depend on a measure, in the order in which they are reported.
+#[derive(Clone, Copy)]
+enum Loss {
+    NotLive,
+    NoCohortDate,
+    LastPeriod,
+    NoOutcome,
+    OutsideUniverse,
+    Unobserved,
+    Defaulted,
+}
+
+const LOSSES: [&str; 7] = [
+    "no live rating (in default, withdrawn or not observed)",
+    "not on a cohort date",
+    "on the last date, so with no outcome yet",
+    "no outcome",
+    "outside the universe",
+    "withdrawn or not observed before the outcome was known",
+    "defaulted before the event could be seen",
+];
+
+/// The cells of a flat table that are still in, narrowed by one column at a time.
+struct Sieve<'a> {
+    is_kept: Vec<bool>,
+    weights: Option<&'a [u32]>,
+}
+
+impl Sieve<'_> {
+    /// The obligors in the cells that are still in and are `chosen`.
+    fn weight(&self, chosen: impl Iterator<Item = bool>) -> u64 {
+        let counted = self.is_kept.iter().zip(chosen).map(|(&is_kept, is_chosen)| u32::from(is_kept & is_chosen));
+        match self.weights {
+            None => counted.sum::<u32>().into(),
+            Some(weights) => counted.zip(weights).map(|(once, weight)| u64::from(once * weight)).sum(),
+        }
+    }
+
+    /// Returns the obligors that this loses.
+    fn keep(&mut self, passes: impl Iterator<Item = bool> + Clone) -> u64 {
+        let lost = self.weight(passes.clone().map(|passes| !passes));
+        if lost > 0 {
+            self.is_kept.iter_mut().zip(passes).for_each(|(is_kept, passes)| *is_kept &= passes);
+        }
+        lost
+    }
+}
+
+struct Collector<'a> {
+    request: &'a Request<'a>,
+    units: Units,
+    losses: [u64; LOSSES.len()],
+    without_score: Vec<u64>,
+}
+
+impl Collector<'_> {
+    fn lose(&mut self, loss: Loss) {
+        self.losses[loss as usize] += 1;
+    }
+
+    fn is_in_universe(&self, cell: usize) -> bool {
+        self.request.universe.as_ref().is_none_or(|universe| universe.grades.contains(&universe.measure.ranks[cell]))
+    }
+
+    /// Takes the unit if it has every score. `history` is how many cells before this one are the obligor's.
+    #[inline]
+    fn offer(&mut self, cell: usize, history: usize, period: u32, event: bool) -> bool {
+        let lacks =
+            |&(measure, lag): &(&Measure, u32)| lag as usize > history || measure.ranks[cell - lag as usize] == MISSING;
+        if let Some(score) = self.request.scores.iter().position(lacks) {
+            self.without_score[score] += 1;
+            return false;
+        }
+        self.units.cells.push(cell as u32);
+        self.units.periods.push(period);
+        self.units.outcomes.events.push(event);
+        true
+    }
+
+    fn flat(&mut self, flat: &Flat) -> Result<()> {
+        let outcomes = match (&flat.outcomes, self.request.timing) {
+            (_, Timing::Present) => None,
+            (Some(outcomes), _) => Some(outcomes),
+            (None, _) => fail!(
+                "This needs to know what happened. Name the outcome column (data.outcome), or read the file as a panel (data.history)."
+            ),
+        };
+        let mut sieve = Sieve { is_kept: vec![true; flat.periods.len()], weights: flat.weights.as_deref() };
+        if let Some(outcomes) = outcomes {
+            self.losses[Loss::NoOutcome as usize] = sieve.keep(outcomes.iter().map(Option::is_some));
+        }
+        if let Some(universe) = &self.request.universe {
+            let grades = universe.measure.ranks.iter();
+            self.losses[Loss::OutsideUniverse as usize] =
+                sieve.keep(grades.map(|grade| universe.grades.contains(grade)));
+        }
+        let events = |sieve: &Sieve| {
+            outcomes.map_or(0, |outcomes| sieve.weight(outcomes.iter().map(|&outcome| outcome == Some(true))))
+        };
+        let events_before = events(&sieve);
+        for ((measure, _), lost) in self.request.scores.iter().zip(&mut self.without_score) {
+            *lost = sieve.keep(measure.ranks.iter().map(|&rank| rank != MISSING));
+        }
+        let units = &mut self.units;
+        units.events_without_value = events_before - events(&sieve);
+        units.cells = indices_where(&sieve.is_kept, |&is_kept| is_kept);
+        units.periods = pick(&flat.periods, &units.cells);
+        units.outcomes.events = match outcomes {
+            Some(outcomes) => units.cells.iter().map(|&cell| outcomes[cell as usize] == Some(true)).collect(),
+            None => vec![false; units.len()],
+        };
+        units.outcomes.weights = flat.weights.as_deref().map(|weights| pick(weights, &units.cells));
+        units.outcomes.clusters =
+            flat.obligors.as_deref().filter(|_| flat.has_repeats).map(|obligors| pick(obligors, &units.cells));
+        if matches!(self.request.timing, Timing::UntilDefault) {
+            units.waits = units.outcomes.events.iter().map(|&event| event.into()).collect();
+        }
+        Ok(())
+    }
+
+    fn panel(&mut self, panel: &Panel, last_period: u32) {
+        // Wasm memory never shrinks, so room is made once rather than doubled.
+        let most = match self.request.timing {
+            Timing::Window { every, .. } => {
+                panel.timelines().map(|timeline| timeline.states.len().div_ceil(every as usize)).sum()
+            }
+            _ => panel.states.len(),
+        };
+        let Units { cells, periods, outcomes, waits, .. } = &mut self.units;
+        cells.reserve_exact(most);
+        periods.reserve_exact(most);
+        outcomes.events.reserve_exact(most);
+        waits.reserve_exact(if matches!(self.request.timing, Timing::UntilDefault) { most } else { 0 });
+        let mut clusters = Vec::with_capacity(most);
+        for timeline in panel.timelines() {
+            let mut next_default = 0;
+            for (index, state) in timeline.states.iter().enumerate() {
+                if next_default <= index && matches!(self.request.timing, Timing::UntilDefault) {
+                    let later = timeline.states[index + 1..].iter().position(|&state| state == State::DEFAULT);
+                    next_default = later.map_or(usize::MAX, |wait| index + 1 + wait);
+                }
+                match state.grade() {
+                    Some(grade) => self.panel_cell(&timeline, index, grade, last_period, next_default),
+                    None => self.lose(Loss::NotLive),
+                }
+            }
+            clusters.resize(self.units.len(), timeline.obligor);
+        }
+        self.units.outcomes.clusters = Some(clusters);
+    }
+
+    #[inline]
+    fn panel_cell(&mut self, timeline: &Timeline, index: usize, grade: u32, last_period: u32, next_default: usize) {
+        let (cell, period) = (timeline.first_cell + index, timeline.first_period + index as u32);
+        let left = last_period - period;
+        match self.request.timing {
+            Timing::Window { length, every, .. } if left < length || !(left - length).is_multiple_of(every) => {
+                return self.lose(Loss::NoCohortDate);
+            }
+            Timing::Lead(_) if left == 0 => return self.lose(Loss::LastPeriod),
+            _ if !self.is_in_universe(cell) => return self.lose(Loss::OutsideUniverse),
+            _ => {}
+        }
+        let later = &timeline.states[index + 1..];
+        let (ending, period) = match self.request.timing {
+            Timing::Lead(rule) => (rule.ending(grade, later, 1), period + 1),
+            Timing::Window { rule, length, .. } => (rule.ending(grade, later, length as usize), period),
+            Timing::Present => (Ending::Survived, period),
+            Timing::UntilDefault => {
+                let wait = if next_default == usize::MAX { 0 } else { next_default - index };
+                if self.offer(cell, index, period, wait > 0) {
+                    self.units.waits.push(wait as u16);
+                }
+                return;
+            }
+        };
+        match ending {
+            Ending::Unobserved => self.lose(Loss::Unobserved),
+            Ending::Defaulted => self.lose(Loss::Defaulted),
+            _ => {
+                let event = ending == Ending::Event;
+                self.units.events_without_value += u64::from(!self.offer(cell, index, period, event) && event);
+            }
+        }
+    }
+}
+
+impl Book {
+    pub fn units(&self, request: &Request) -> Result<Units> {
+        let mut collector = Collector {
+            request,
+            units: Units::default(),
+            losses: Default::default(),
+            without_score: vec![0; request.scores.len()],
+        };
+        let mut account = self.report.rows.clone();
+        match (&self.layout, self.calendar) {
+            (Layout::Panel(panel), Some(calendar)) => {
+                collector.panel(panel, calendar.periods - 1);
+                account = Account::new(format!("obligor-{}", calendar.period_name()), panel.states.len() as u64);
+            }
+            (Layout::Flat(flat), _) => {
+                collector.flat(flat)?;
+                if let Some(weights) = &flat.weights {
+                    account = Account::new("obligor", weights.iter().map(|&weight| u64::from(weight)).sum());
+                }
+            }
+            (Layout::Panel(_), None) => unreachable!("a panel has dates"),
+        }
+        LOSSES.iter().zip(collector.losses).for_each(|(&reason, count)| account.leave_out(reason, count));
+        for (&(measure, lag), count) in request.scores.iter().zip(collector.without_score) {
+            let what = if measure.meaning.scale().is_some() { "live grade" } else { "value" };
+            let months = self
+                .calendar
+                .filter(|_| matches!(request.timing, Timing::Lead(_)))
+                .map(|calendar| (lag + 1) * calendar.step);
+            let when = months.map(|months| format!(" {} before", words::counted(months.into(), "month")));
+            account
+                .leave_out(format!("no {what} of {}{}", words::quoted(&measure.name), when.unwrap_or_default()), count);
+        }
+        account.universe = request.universe.as_ref().map(|universe| {
+            let [best, worst] =
+                [universe.grades.start(), universe.grades.end()].map(|&grade| universe.measure.meaning.value(grade));
+            if best == worst { format!("grade {best}") } else { format!("grades {best} to {worst}") }
+        });
+        Ok(Units { account, ..collector.units })
+    }
+}

@@ -1,0 +1,221 @@
+//! A panel: snapshots or rating actions, laid out as one cell for each obligor and period.
+
+mod fill;
+mod sorted;
+
+use std::ops::Range;
+
+use self::{
+    fill::{Filler, MOST_CONFLICTS_LISTED},
+    sorted::Sorted,
+};
+use super::{
+    Calendar, DataReport, Layout, Meaning, Measure, Panel, State,
+    defaults::Defaults,
+    report::Conflict,
+    selection::{Fate, Selection},
+    values::{self, DEFAULT, WITHDRAWN},
+};
+use crate::{
+    error::{Result, fail},
+    limits,
+    stats::rank::MISSING,
+    study::{History, Study},
+    table::{
+        Table,
+        date::{Date, Month},
+    },
+    words,
+};
+
+pub fn build(
+    table: &Table,
+    study: &Study,
+    inputs: &[values::Input],
+    rating: usize,
+    defaults: Option<&Defaults>,
+    selection: &mut Selection,
+    report: &mut DataReport,
+) -> Result<(Layout, Option<Calendar>, Vec<Measure>)> {
+    let (in_default, extra) =
+        defaults.map(|defaults| place_defaults(defaults, selection, &mut report.warnings)).unwrap_or_default();
+    let sorted = Sorted::new(selection, &extra);
+    let carries = study.data.history == Some(History::Actions);
+    let mut fates: Vec<Fate> = selection
+        .fates
+        .iter()
+        .map(|&fate| if fate == Fate::Used { Fate::NoValue } else { fate })
+        .chain(extra.iter().map(|_| Fate::Used))
+        .collect();
+    let read = |index: usize, report: &mut DataReport| -> Result<_> {
+        let (mut values, meaning) = values::read(table, &inputs[index], selection, report)?;
+        values.reserve_exact(extra.len());
+        values.resize(table.len() + extra.len(), if index == rating { DEFAULT } else { MISSING });
+        in_default.iter().filter(|_| index == rating).for_each(|&row| values[row as usize] = DEFAULT);
+        Ok((&inputs[index].name, values, meaning))
+    };
+
+    // The rating comes first, because the other measures count only while it is live.
+    let mut rating_values = Some(read(rating, report)?);
+    let live_rows = rating_values.as_ref().map(|read| &read.1[..]).unwrap_or_default();
+    let calendar = sorted::calendar(&sorted, live_rows, study, &mut report.warnings);
+    let mut panel = lay_out(&sorted, calendar, carries, table, study)?;
+    let periods = sorted.periods(calendar);
+    let mut measures: Vec<(usize, Measure)> = Vec::new();
+    for index in [rating].into_iter().chain((0..inputs.len()).filter(|&index| index != rating)) {
+        let (name, values, meaning) = rating_values.take().map_or_else(|| read(index, report), Ok)?;
+        let mut filler = Filler {
+            sorted: &sorted,
+            periods: &periods,
+            panel: &panel,
+            carries,
+            needs_live_rating: index != rating,
+            values: &values,
+            fates: &mut fates,
+            conflicts: Vec::new(),
+            conflict_count: 0,
+            file_rows: table.len() as u32,
+        };
+        let mut ranks = filler.fill();
+        report.conflict_count += filler.conflict_count;
+        for rows in filler.conflicts.iter().take(MOST_CONFLICTS_LISTED.saturating_sub(report.conflicts.len())) {
+            report.conflicts.push(describe_conflict(table, study, name, &meaning, &values, rows, selection)?);
+        }
+        if index == rating {
+            let state = |&value: &u32| match value {
+                DEFAULT => State::DEFAULT,
+                WITHDRAWN => State::WITHDRAWN,
+                MISSING => State::UNOBSERVED,
+                grade => State(grade as u8),
+            };
+            panel.states = ranks.iter().map(state).collect();
+        }
+        values::keep_live(&mut ranks);
+        measures.push((index, Measure { name: name.clone(), ranks, meaning }));
+    }
+    measures.sort_by_key(|(index, _)| *index);
+    report.measures.sort_by_key(|summary| study.measures.get_index_of(&summary.name));
+    panel.groups = groups(&sorted, selection, &mut report.warnings);
+    fates.truncate(table.len());
+    selection.fates = fates;
+    Ok((Layout::Panel(panel), Some(calendar), measures.into_iter().map(|(_, measure)| measure).collect()))
+}
+
+/// The rows that are in default at their own date, and the defaults that need a row of their own.
+fn place_defaults(
+    defaults: &Defaults,
+    selection: &Selection,
+    warnings: &mut Vec<String>,
+) -> (Vec<u32>, Vec<(u32, Date)>) {
+    let dated = || defaults.entries.iter().filter_map(|&(key, date)| Some((key, date?)));
+    let own = dated().filter(|&(row, date)| !defaults.is_by_obligor && Some(date) <= selection.date_of(row as usize));
+    let obligor = |key: u32| {
+        selection
+            .obligor_numbers
+            .as_ref()
+            .filter(|_| !defaults.is_by_obligor)
+            .map_or(key, |numbers| numbers.at(key as usize))
+    };
+    let mut extra: Vec<(u32, Date)> = dated().map(|(key, date)| (obligor(key), date)).collect();
+    extra.sort_unstable();
+    extra.dedup();
+    // The ratings say when the panel runs. A default outside that time has no survivors to be set against.
+    let months = selection.kept_rows().into_iter().filter_map(|row| selection.date_of(row as usize)).map(Date::month);
+    let (first, last) =
+        months.fold((Month(u32::MAX), Month(0)), |(first, last), month| (first.min(month), last.max(month)));
+    let all = extra.len();
+    extra.retain(|(_, date)| (first..=last).contains(&date.month()));
+    if extra.len() < all {
+        warnings.push(format!(
+            "Left out {} dated outside the ratings' {first} to {last}.",
+            words::counted((all - extra.len()) as u64, "default")
+        ));
+    }
+    (own.map(|(row, _)| row).collect(), extra)
+}
+
+fn lay_out(sorted: &Sorted, calendar: Calendar, carries: bool, table: &Table, study: &Study) -> Result<Panel> {
+    let period = |at: usize| calendar.period(sorted.dates[at].month());
+    let first_periods: Vec<u32> = sorted.by_obligor().map(|range| period(range.start)).collect();
+    let length = |range: Range<usize>| {
+        (if carries { calendar.periods } else { period(range.end - 1) + 1 }) - period(range.start)
+    };
+    let cells: u64 = sorted.by_obligor().map(|range| u64::from(length(range))).sum();
+    let limit = limits::OBLIGOR_MONTHS.min(limits::CELLS / (study.measures.len() + study.ratios().len()) as u64);
+    if cells > limit {
+        let place = |at: Option<usize>| {
+            at.map(|at| format!("{} in row {}", sorted.dates[at], table.shape.line_of(sorted.rows[at] as usize)))
+        };
+        let all = 0..sorted.dates.len();
+        fail!(
+            "{}, column {}: the dates run from {} to {}, which makes {} obligor-months, more than the limit of {}. Correct a \
+             mistyped year, or use fewer obligors, years or measures.",
+            table.file_name,
+            words::quoted(study.data.date.as_deref().unwrap_or_default()),
+            place(all.clone().min_by_key(|&at| sorted.dates[at])).unwrap_or_default(),
+            place(all.max_by_key(|&at| sorted.dates[at])).unwrap_or_default(),
+            words::count(cells),
+            words::count(limit)
+        );
+    }
+    let ends = sorted.by_obligor().scan(0, |end, range| {
+        *end += length(range);
+        Some(*end)
+    });
+    Ok(Panel { states: Vec::new(), starts: [0].into_iter().chain(ends).collect(), first_periods, groups: Vec::new() })
+}
+
+/// An obligor's group is the one that its latest row names.
+fn groups(sorted: &Sorted, selection: &Selection, warnings: &mut Vec<String>) -> Vec<u32> {
+    let Some(groups) = &selection.groups else { return vec![0; sorted.by_obligor().count()] };
+    let mut changed = 0;
+    let group_of = |range: Range<usize>| {
+        let named = range
+            .filter(|&at| (sorted.rows[at] as usize) < selection.fates.len())
+            .map(|at| (sorted.dates[at], groups.at(sorted.rows[at] as usize)))
+            .filter(|&(_, group)| Some(group) != selection.blank_group);
+        let mut has_changed = false;
+        let latest = named.reduce(|latest, next| {
+            has_changed |= latest.1 != next.1;
+            latest.max(next)
+        });
+        changed += u64::from(has_changed);
+        latest.map(|(_, group)| group).or(selection.blank_group).unwrap_or(0)
+    };
+    let by_obligor = sorted.by_obligor().map(group_of).collect();
+    if changed > 0 {
+        warnings.push(format!(
+            "{} changed group. Each counts in the group of its latest row.",
+            words::counted(changed, "obligor")
+        ));
+    }
+    by_obligor
+}
+
+/// The first of `rows` is the one that was kept.
+fn describe_conflict(
+    table: &Table,
+    study: &Study,
+    name: &str,
+    meaning: &Meaning,
+    values: &[u32],
+    rows: &[u32],
+    selection: &Selection,
+) -> Result<Conflict> {
+    let text = |row: u32| match values[row as usize] {
+        DEFAULT => "default".into(),
+        WITHDRAWN => "withdrawn".into(),
+        rank => meaning.value(rank).to_string(),
+    };
+    let mut in_order = rows.to_vec();
+    in_order.sort_unstable();
+    let date = selection.dates.as_ref().and_then(|dates| dates.at(rows[0] as usize));
+    Ok(Conflict {
+        id: table.labels(study.data.id.as_deref().unwrap_or_default())?.at(rows[0] as usize).into(),
+        date: date.map(|date| date.to_string()).unwrap_or_default(),
+        measure: name.into(),
+        values: in_order.iter().map(|&row| text(row)).collect(),
+        kept: text(rows[0]),
+        rows: in_order.iter().map(|&row| table.shape.line_of(row as usize)).collect(),
+    })
+}

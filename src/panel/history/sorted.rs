@@ -1,0 +1,100 @@
+//! The rows in the order of a panel, and the calendar that their dates make.
+
+use std::ops::Range;
+
+use crate::{
+    panel::{Calendar, selection::Selection, values::is_live},
+    stats::sort::Parts,
+    study::{History, Study},
+    table::date::{Date, Month},
+    words,
+};
+
+/// The kept rows by obligor, then by date.
+pub struct Sorted {
+    pub rows: Vec<u32>,
+    pub dates: Vec<Date>,
+    obligors: Parts,
+}
+
+impl Sorted {
+    /// `extra` defaults, by obligor and date, become rows past the file's last.
+    pub fn new(selection: &Selection, extra: &[(u32, Date)]) -> Self {
+        let (Some(dates), Some(numbers), Some(ids)) =
+            (&selection.dates, &selection.obligor_numbers, &selection.obligors)
+        else {
+            unreachable!("a panel has ids and dates")
+        };
+        let file_rows = selection.fates.len();
+        let owners = || {
+            let own = (0..file_rows).filter(|&row| selection.is_kept(row)).map(|row| (numbers.at(row), row));
+            own.chain(extra.iter().map(|default| default.0).zip(file_rows..))
+        };
+        let obligors = Parts::holding(ids.codes.len(), owners().map(|(obligor, _)| obligor as usize));
+        let (mut rows, mut place) = (vec![0; obligors.items()], obligors.places());
+        owners().for_each(|(obligor, row)| rows[place(obligor as usize)] = row as u32);
+        let date_of = |&row: &u32| match (row as usize).checked_sub(file_rows) {
+            Some(index) => extra[index].1,
+            None => dates.at(row as usize).unwrap_or(Date::EARLIEST),
+        };
+        let mut dates: Vec<Date> = rows.iter().map(date_of).collect();
+        for own in obligors.ranges() {
+            if !dates[own.clone()].is_sorted() {
+                let mut entries: Vec<(Date, u32)> = own.clone().map(|at| (dates[at], rows[at])).collect();
+                entries.sort_unstable();
+                own.zip(entries).for_each(|(at, entry)| (dates[at], rows[at]) = entry);
+            }
+        }
+        Self { rows, dates, obligors }
+    }
+
+    pub fn by_obligor(&self) -> impl Iterator<Item = Range<usize>> {
+        self.obligors.ranges()
+    }
+
+    /// Each row's period. The limits on years keep them within 16 bits.
+    pub fn periods(&self, calendar: Calendar) -> Vec<u16> {
+        let months = 0..=calendar.month(calendar.periods - 1).0.saturating_sub(calendar.first.0);
+        let by_month: Vec<u16> = months.map(|later| calendar.period(Month(calendar.first.0 + later)) as u16).collect();
+        self.dates.iter().map(|date| by_month[date.month().0.saturating_sub(calendar.first.0) as usize]).collect()
+    }
+}
+
+/// Snapshots are quarterly, half-yearly or yearly if that is the commonest gap between live ratings and few are shorter.
+pub fn calendar(sorted: &Sorted, ratings: &[u32], study: &Study, warnings: &mut Vec<String>) -> Calendar {
+    let (mut gaps, mut phases) = ([0u64; 13], [0u64; 12]);
+    for range in sorted.by_obligor() {
+        let mut last = None;
+        for month in range.filter(|&at| is_live(ratings[sorted.rows[at] as usize])).map(|at| sorted.dates[at].month().0)
+        {
+            phases[month as usize % 12] += 1;
+            if let Some(count) =
+                last.replace(month).filter(|&last| last < month).and_then(|last| gaps.get_mut((month - last) as usize))
+            {
+                *count += 1;
+            }
+        }
+    }
+    let commonest = (1..=12).rev().max_by_key(|&gap| gaps[gap]).unwrap_or(1);
+    let is_regular = matches!(commonest, 3 | 6 | 12) && gaps[..commonest].iter().sum::<u64>() * 4 <= gaps[commonest];
+    let step = match study.data.period {
+        Some(period) => period as u32,
+        None if is_regular && study.data.history == Some(History::Snapshots) => commonest as u32,
+        None => 1,
+    };
+    let in_phase = |phase: u32| phases.iter().skip(phase as usize).step_by(step as usize).sum::<u64>();
+    let phase = (0..step).max_by_key(|&phase| in_phase(phase)).unwrap_or(0);
+    let months = sorted.dates.iter().map(|date| date.month().0);
+    let (first, last) = months.fold((u32::MAX, 0), |(first, last), month| (first.min(month), last.max(month)));
+    let mut calendar = Calendar { first: Month(first + (phase + step - first % step) % step), step, periods: 0 };
+    calendar.periods = calendar.period(Month(last)) + 1;
+    let moved = phases.iter().sum::<u64>() - in_phase(phase);
+    if moved > 0 {
+        warnings.push(format!(
+            "The snapshots are read as one a {}. {} dated between two of them count at the later one (data.period sets this).",
+            calendar.period_name(),
+            words::counted(moved, "rating")
+        ));
+    }
+    calendar
+}

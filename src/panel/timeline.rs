@@ -1,0 +1,53 @@
+//! A panel's cells: each obligor's rating, period by period.
+
+use std::ops::Range;
+
+/// The rating in one cell: the index of a live grade, or one of the constants.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct State(pub(super) u8);
+
+impl State {
+    pub const DEFAULT: Self = Self(255);
+    pub const WITHDRAWN: Self = Self(254);
+    pub const UNOBSERVED: Self = Self(253);
+
+    #[inline]
+    pub fn grade(self) -> Option<u32> {
+        (self.0 < Self::UNOBSERVED.0).then_some(self.0.into())
+    }
+}
+
+pub struct Panel {
+    pub states: Vec<State>,
+    /// Where each obligor's cells start, and where the last one's end.
+    pub(super) starts: Vec<u32>,
+    pub(super) first_periods: Vec<u32>,
+    pub groups: Vec<u32>,
+}
+
+/// One obligor's run of cells.
+pub struct Timeline<'a> {
+    pub obligor: u32,
+    pub first_cell: usize,
+    pub first_period: u32,
+    pub states: &'a [State],
+}
+
+impl Panel {
+    pub(super) fn cells(&self, obligor: usize) -> Range<usize> {
+        self.starts[obligor] as usize..self.starts[obligor + 1] as usize
+    }
+
+    pub fn timelines(&self) -> impl Iterator<Item = Timeline<'_>> {
+        self.first_periods.iter().enumerate().map(|(obligor, &first_period)| Timeline {
+            obligor: obligor as u32,
+            first_cell: self.starts[obligor] as usize,
+            first_period,
+            states: &self.states[self.cells(obligor)],
+        })
+    }
+
+    pub fn obligor_of(&self, cell: u32) -> u32 {
+        self.starts.partition_point(|&start| start <= cell) as u32 - 1
+    }
+}

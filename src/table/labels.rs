@@ -1,0 +1,122 @@
+//! A column of text: one small integer a row, which points into the distinct labels.
+
+use std::hash::BuildHasher;
+
+use wide::bytemuck::cast;
+
+use super::record::{Block, Packed};
+use crate::stats::codes::CodeIndex;
+
+#[derive(Default)]
+pub struct Labels {
+    pub codes: Vec<u32>,
+    text: String,
+    ends: Vec<usize>,
+}
+
+impl Labels {
+    pub fn distinct(&self) -> usize {
+        self.ends.len()
+    }
+
+    #[inline]
+    pub fn label(&self, code: u32) -> &str {
+        let start = code.checked_sub(1).map_or(0, |before| self.ends[before as usize]);
+        &self.text[start..self.ends[code as usize]]
+    }
+
+    pub fn at(&self, row: usize) -> &str {
+        self.label(self.codes[row])
+    }
+
+    /// The distinct labels, in the order of their codes.
+    pub fn iter(&self) -> impl Iterator<Item = &str> {
+        (0..self.distinct() as u32).map(|code| self.label(code))
+    }
+}
+
+#[derive(Default)]
+pub struct LabelsBuilder {
+    pub labels: Labels,
+    /// By code: a short label itself, or a long one's hash after bytes that no text has.
+    keys: Vec<Packed>,
+    index: CodeIndex,
+}
+
+#[inline(always)]
+fn fold(key: Packed) -> u64 {
+    let [head, tail]: [u64; 2] = cast(key.0);
+    head.wrapping_add(tail.wrapping_mul(0xbf58_476d_1ce4_e5b9).rotate_left(29))
+}
+
+impl LabelsBuilder {
+    pub fn expect(&mut self, rows: usize) {
+        self.labels.codes.reserve_exact(rows.saturating_sub(self.labels.codes.len()));
+    }
+
+    /// Cells are cut to `longest` bytes, which is more than a short one has.
+    pub fn extend(&mut self, block: &Block, column: usize, longest: usize) {
+        let (first, mut row) = (self.labels.codes.len(), 0);
+        self.labels.codes.resize(first + block.rows, 0);
+        while row < block.rows {
+            // Labels have no spaces around them, so a cell that is found as it stands needs no trimming.
+            let (keys, index) = (&self.keys[..], self.index.finder());
+            let known = move |key: Packed| index.find(fold(key), |code| keys.get(code as usize) == Some(&key));
+            let end = block.read_short(column, row, &mut self.labels.codes[first..], known);
+            if end < block.rows {
+                let cell = block.cell(end, column);
+                let length = (0..=cell.len().min(longest)).rfind(|&end| cell.is_char_boundary(end)).unwrap_or(0);
+                self.labels.codes[first + end] = self.code(&cell[..length]);
+            }
+            row = end + 1;
+        }
+    }
+
+    pub fn push(&mut self, label: &str) {
+        let code = self.code(label);
+        self.labels.codes.push(code);
+    }
+
+    /// A label's code, which is the next one if it is new.
+    fn code(&mut self, label: &str) -> u32 {
+        let long = || Packed(cast([0xfefe, foldhash::fast::FixedState::default().hash_one(label)]));
+        let key = Packed::of(label).unwrap_or_else(long);
+        let is_label = |code: u32| self.keys[code as usize] == key && self.labels.label(code) == label;
+        self.index.finder().find(fold(key), is_label).unwrap_or_else(|| {
+            self.keys.push(key);
+            self.labels.text.push_str(label);
+            self.labels.ends.push(self.labels.text.len());
+            self.index.add(|code| fold(self.keys[code as usize]))
+        })
+    }
+
+    pub fn finish(mut self) -> Labels {
+        self.labels.codes.shrink_to_fit();
+        self.labels
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::{table::split::split, testing::seeded};
+
+    proptest! {
+        #![proptest_config(seeded(100))]
+
+        #[test]
+        fn labels_are_their_trimmed_cells(cells in prop::collection::vec(" ?a{0,9}[ab\\x00é]?a{0,9}[b ]?|[ab]{0,4}", 0..300)) {
+            let (text, mut builder) = (cells.iter().map(|cell| format!("{cell},x\n")).collect::<String>(), LabelsBuilder::default());
+            split(text.as_bytes(), b',', |block| {
+                builder.extend(&block, 0, usize::MAX);
+                Ok(())
+            }).unwrap();
+            let labels = builder.finish();
+            let expected: Vec<&str> = cells.iter().map(|cell| cell.trim_matches([' ', '\0'])).collect();
+            prop_assert_eq!(labels.distinct(), expected.iter().collect::<std::collections::HashSet<_>>().len());
+            prop_assert_eq!((0..cells.len()).map(|row| labels.at(row)).collect::<Vec<_>>(), expected);
+        }
+    }
+}

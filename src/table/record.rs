@@ -1,0 +1,179 @@
+//! Rows and cells as they lie in the reader's buffer.
+
+use wide::u8x16;
+
+/// Rows of one width on consecutive lines. Columns are read a block at a time, in loops that do one thing.
+#[derive(Clone, Copy)]
+pub struct Block<'a> {
+    /// The line on which the first row starts, from 1.
+    pub line: u64,
+    pub rows: usize,
+    pub width: usize,
+    /// Whether a quoted cell holds a line break. Such a row is a block of its own.
+    pub spans_lines: bool,
+    /// Whether cells may still have quotes around them.
+    pub(super) has_quotes: bool,
+    pub(super) text: &'a str,
+    /// Where each cell starts, then where one more would. One byte lies between cells.
+    pub(super) starts: &'a [u32],
+    /// Entries of `starts` from one row to the next: one more than the width if a line end is two bytes.
+    pub(super) stride: usize,
+}
+
+impl<'a> Block<'a> {
+    /// One row, of cells that are already unquoted.
+    pub(super) fn single(line: u64, text: &'a str, starts: &'a [u32]) -> Self {
+        let width = starts.len() - 1;
+        Self { line, rows: 1, width, spans_lines: false, has_quotes: false, text, starts, stride: width }
+    }
+
+    #[inline]
+    pub fn part(self, rows: std::ops::Range<usize>) -> Self {
+        let starts = &self.starts[rows.start * self.stride..];
+        Self { line: self.line + rows.start as u64, rows: rows.len(), starts, ..self }
+    }
+
+    #[inline]
+    pub fn record(self, row: usize) -> Record<'a> {
+        Record(self.part(row..row + 1))
+    }
+
+    pub fn records(self) -> impl Iterator<Item = Record<'a>> {
+        (0..self.rows).map(move |row| self.record(row))
+    }
+
+    /// The cell without the spaces around it; blank beyond the row's end.
+    #[inline(always)]
+    pub fn cell(&self, row: usize, column: usize) -> &'a str {
+        #[cold]
+        fn trim(cell: &str) -> &str {
+            cell.trim_matches(|edge: char| {
+                edge.is_whitespace() || matches!(edge, '\u{feff}' | '\u{200b}' | '\x1a' | '\0')
+            })
+        }
+        let cell = self.untrimmed(row, column);
+        let is_plain = |edge: Option<&u8>| edge.is_none_or(u8::is_ascii_graphic);
+        if is_plain(cell.as_bytes().first()) & is_plain(cell.as_bytes().last()) { cell } else { trim(cell) }
+    }
+
+    #[inline(always)]
+    fn untrimmed(&self, row: usize, column: usize) -> &'a str {
+        if column >= self.width {
+            return "";
+        }
+        let at = row * self.stride + column;
+        let (start, end) = (self.starts[at] as usize, self.starts[at + 1] as usize - 1);
+        let quote = usize::from(self.has_quotes && self.text.as_bytes()[start] == b'"');
+        &self.text[start + quote..end - quote]
+    }
+
+    /// Fills `values` from a column's rows, from `first` on, for as long as the cells are short and `read` takes them as
+    /// they stand, spaces and all. Returns the row at which it stopped. The loop calls nothing, so it stays in registers.
+    #[inline(never)]
+    pub fn read_short<T>(
+        &self,
+        column: usize,
+        first: usize,
+        values: &mut [T],
+        read: impl Fn(Packed) -> Option<T>,
+    ) -> usize {
+        let (bytes, mut at) = (self.text.as_bytes(), first * self.stride + column);
+        for (row, value) in (first..).zip(&mut values[first..]).take_while(|_| column < self.width) {
+            let Some(&[start, next]) = self.starts.get(at..).and_then(<[u32]>::first_chunk) else { return row };
+            let (mut start, mut length) = (start as usize, (next - start - 1) as usize);
+            if self.has_quotes && bytes.get(start) == Some(&b'"') {
+                (start, length) = (start + 1, length - 2);
+            }
+            let cell = bytes.get(start..).and_then(<[u8]>::first_chunk).and_then(|&bytes| Packed::new(bytes, length));
+            let Some(known) = cell.and_then(&read) else { return row };
+            (*value, at) = (known, at + self.stride);
+        }
+        if column < self.width { values.len() } else { first }
+    }
+}
+
+/// One row of the file.
+#[derive(Clone, Copy)]
+pub struct Record<'a>(Block<'a>);
+
+impl<'a> Record<'a> {
+    pub fn block(self) -> Block<'a> {
+        self.0
+    }
+
+    pub fn line(&self) -> u64 {
+        self.0.line
+    }
+
+    pub fn width(&self) -> usize {
+        self.0.width
+    }
+
+    /// The cell without the spaces around it; blank beyond the row's end.
+    pub fn cell(&self, index: usize) -> &'a str {
+        self.0.cell(0, index)
+    }
+
+    pub fn cells(self) -> impl Iterator<Item = &'a str> {
+        (0..self.width()).map(move |index| self.cell(index))
+    }
+
+    /// The cells with their spaces and line breaks.
+    pub fn untrimmed_cells(self) -> impl Iterator<Item = &'a str> {
+        (0..self.width()).map(move |index| self.0.untrimmed(0, index))
+    }
+}
+
+/// A record that outlives the reader's buffer.
+pub struct OwnedRecord {
+    line: u64,
+    text: String,
+    starts: Vec<u32>,
+}
+
+impl OwnedRecord {
+    pub fn new(record: Record) -> Self {
+        Self::from_cells(record.line(), record.cells())
+    }
+
+    pub fn from_cells<'a>(line: u64, cells: impl Iterator<Item = &'a str>) -> Self {
+        let (mut text, mut starts) = (String::new(), vec![0]);
+        for cell in cells {
+            text.extend([cell, ","]);
+            starts.push(text.len() as u32);
+        }
+        Self { line, text, starts }
+    }
+
+    pub fn get(&self) -> Record<'_> {
+        Record(Block::single(self.line, &self.text, &self.starts))
+    }
+}
+
+/// A cell of up to 16 bytes in one SIMD value, padded with a byte that UTF-8 never has.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Packed(pub u8x16);
+
+impl Packed {
+    const PADDING: u8 = 0xff;
+
+    /// Whatever follows the first `length` bytes is ignored.
+    #[inline(always)]
+    fn new(bytes: [u8; 16], length: usize) -> Option<Self> {
+        const NONE_THEN_PADDING: [[u8; 16]; 2] = [[0; 16], [Packed::PADDING; 16]];
+        let padding = NONE_THEN_PADDING.as_flattened().get(16usize.checked_sub(length)?..)?.first_chunk()?;
+        Some(Self(u8x16::from(bytes) | u8x16::from(*padding)))
+    }
+
+    pub fn of(cell: &str) -> Option<Self> {
+        let mut bytes = [Self::PADDING; 16];
+        bytes.get_mut(..cell.len())?.copy_from_slice(cell.as_bytes());
+        Some(Self(bytes.into()))
+    }
+
+    /// A bit for each byte of the cell.
+    #[inline(always)]
+    pub fn filled(self) -> u32 {
+        self.0.simd_eq(u8x16::splat(Self::PADDING)).to_bitmask() ^ 0xffff
+    }
+}
