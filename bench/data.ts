@@ -48,21 +48,29 @@ export function ratios(): string {
   });
 }
 
-/** Month-end snapshots over 100 months, date by date. A firm that defaults is replaced. */
-export function panel(rows: number): string {
+/**
+ * Month-end snapshots over 100 months, date by date. A firm that defaults is replaced. In the hard panel the score has
+ * hardly any ties and adds nothing to the rating, so that nothing can be merged, and every permutation must be drawn.
+ */
+export function panel(rows: number, kind: "panel" | "hard-panel" = "panel"): string {
   const grades = "AAA AA+ AA AA- A+ A A- BBB+ BBB BBB- BB+ BB BB- B+ B B- CCC+".split(" ");
   const width = rows / 100;
   const firms: { id: number; risk: number }[] = [];
   let founded = 0;
-  return file("panel", "firm,date,sector,rating,edf,roa", rows, (index) => {
+  return file(kind, "firm,date,sector,rating,edf,roa", rows, (index) => {
     const [slot, month] = [index % width, Math.floor(index / width)];
     const firm = firms[slot] ?? { id: founded++, risk: normal() };
     firm.risk = 0.995 * firm.risk + 0.1 * normal();
     const seen = firm.risk + 0.4 * Math.sin(firm.id);
     const hasDefaulted = month > 0 && event(1.5 * seen - 7.6) === 1;
     firms[slot] = hasDefaulted ? { id: founded++, risk: normal() } : firm;
-    const rating = hasDefaulted ? "D" : grades[Math.max(0, Math.min(16, Math.round(8 + 3 * firm.risk)))];
+    const grade = Math.max(0, Math.min(16, Math.round(8 + 3 * firm.risk)));
+    const rating = hasDefaulted ? "D" : grades[grade];
+    const edf =
+      kind === "panel"
+        ? Math.min(20, Math.exp(1.4 * seen - 0.5)).toFixed(2)
+        : Math.exp(0.3 * grade - 3 + 0.3 * normal()).toFixed(9);
     const date = `${2010 + Math.floor(month / 12)}-${String((month % 12) + 1).padStart(2, "0")}-28`;
-    return `F${String(firm.id).padStart(6, "0")},${date},${firm.id % 2 ? "Energy" : "Finance"},${rating},${Math.min(20, Math.exp(1.4 * seen - 0.5)).toFixed(2)},${(4 - 2 * firm.risk + 3 * normal()).toFixed(1)}`;
+    return `F${String(firm.id).padStart(6, "0")},${date},${firm.id % 2 ? "Energy" : "Finance"},${rating},${edf},${(4 - 2 * firm.risk + 3 * normal()).toFixed(1)}`;
   });
 }

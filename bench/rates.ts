@@ -1,4 +1,4 @@
-// The error rates in docs/accuracy.md: the tests' own simulations, at more runs.
+// The error rates in docs/measurements.md: the tests' own simulations, at more runs.
 import { run } from "../scripts/shell.ts";
 
 run("cargo", ["test", "--locked", "--test", "engine", "simulations", "--", "--nocapture"], {

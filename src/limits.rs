@@ -11,6 +11,7 @@ pub const COLUMNS: usize = 20_000;
 pub const ROW_BYTES: usize = 8 << 20;
 /// The longest cell in a column that the study uses.
 pub const CELL_BYTES: usize = 32_767;
+pub const ROWS: u64 = 50_000_000;
 /// Rows times columns in use.
 pub const CELLS: u64 = 200_000_000;
 pub const OBLIGOR_MONTHS: u64 = 60_000_000;

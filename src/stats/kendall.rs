@@ -14,6 +14,15 @@ const LARGEST_EXACT: u64 = 1000;
 const LARGEST_PERMUTED: u64 = 200;
 const PERMUTATIONS: usize = 9999;
 
+fn pairs_among(size: u64) -> u128 {
+    // wasm has no wide multiplication, so it is avoided where it can be.
+    if size < 1 << 32 {
+        (size * size.saturating_sub(1) / 2).into()
+    } else {
+        u128::from(size) * u128::from(size - 1) / 2
+    }
+}
+
 /// Sums over the ties of one ranking, each of size t.
 #[derive(Default)]
 struct Ties {
@@ -26,7 +35,7 @@ struct Ties {
 impl Ties {
     fn of(sizes: impl Iterator<Item = u64>) -> Self {
         sizes.filter(|&size| size > 1).fold(Self::default(), |sum, size| Self {
-            pairs: sum.pairs + u128::from(size) * u128::from(size - 1) / 2,
+            pairs: sum.pairs + pairs_among(size),
             triples: sum.triples + size as f64 * (size - 1) as f64 * (size - 2) as f64,
         })
     }
@@ -71,15 +80,19 @@ impl Concordance {
         };
         let totals = [firsts, seconds].map(|ranks| rank::totals(&ranks, weight));
         let ties = totals.each_ref().map(|totals| Ties::of(totals.iter().copied()));
-        let mut sizes = (0..pairs.len()).map(weight);
-        let in_both =
-            Ties::of(pairs.chunk_by(|one, other| one == other).map(|alike| sizes.by_ref().take(alike.len()).sum()));
-        let pairs = Ties::of([size].into_iter()).pairs;
+        let (mut tied_in_both, mut alike_before) = (0, 0);
+        for (at, pair) in pairs.iter().enumerate() {
+            alike_before = if at > 0 && pairs[at - 1] == *pair { alike_before + weight(at - 1) } else { 0 };
+            if alike_before + weight(at) > 1 {
+                tied_in_both += pairs_among(alike_before + weight(at)) - pairs_among(alike_before);
+            }
+        }
+        let pairs = pairs_among(size);
         Self {
             size,
             pairs,
             discordant,
-            untied: pairs + in_both.pairs - ties[0].pairs - ties[1].pairs,
+            untied: pairs + tied_in_both - ties[0].pairs - ties[1].pairs,
             totals,
             ties,
             listed,

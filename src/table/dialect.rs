@@ -76,7 +76,7 @@ impl Dialect {
         let (head, _) = encoding.decode_with_bom_removal(&stored);
         text::require_text(&stored, &head, file)?;
         let whole_lines = match head.rfind(['\n', '\r']) {
-            Some(end) if stored.len() == text::HEAD_BYTES => &head[..end],
+            Some(end) if stored.len() >= text::HEAD_BYTES => &head[..end],
             _ => &head,
         };
 
@@ -149,11 +149,10 @@ fn sample(text: &str, separator: u8) -> Vec<SampleRow> {
             .records()
             .filter(|record| !is_declaration(record.line()) && record.cells().any(|cell| !cell.is_empty()));
         let room = SAMPLE_ROWS - rows.len();
-        rows.extend(
-            filled
-                .take(room)
-                .map(|record| SampleRow { line: record.line(), cells: record.cells().map(String::from).collect() }),
-        );
+        rows.extend(filled.take(room).map(|record| SampleRow {
+            line: record.line(),
+            cells: record.cells().take(limits::COLUMNS + 1).map(String::from).collect(),
+        }));
         Ok(())
     });
     rows

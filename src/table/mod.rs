@@ -1,7 +1,10 @@
 //! Bytes to typed columns: encoding, dialect, numbers and dates. Streams, and keeps only the columns in use.
 
+mod columns;
 pub mod date;
 mod dialect;
+mod footer;
+mod gzip;
 mod header;
 mod labels;
 pub mod number;
@@ -24,10 +27,9 @@ pub use numbers::Numbers;
 pub use rows::Shape;
 pub use source::{Bytes, Source};
 
-use self::{labels::LabelsBuilder, numbers::NumbersBuilder, split::Stop};
+use self::split::Stop;
 use crate::{
     error::{Result, fail},
-    limits,
     study::{ReadSettings, Unit},
     words,
 };
@@ -44,11 +46,6 @@ pub enum Kind {
 enum Column {
     Labels(Rc<Labels>),
     Numbers(Rc<Numbers>),
-}
-
-enum Builder {
-    Labels(LabelsBuilder),
-    Numbers(Box<NumbersBuilder>),
 }
 
 /// A file, with the columns that have been read from it so far.
@@ -85,7 +82,7 @@ impl File {
         let earlier = self.table.take().filter(|table| table.settings == *settings);
         let table = self.with_dialect(settings, &names, |source, dialect| {
             let kept = earlier.as_ref().filter(|table| table.dialect == dialect);
-            read_table(source, dialect, settings, wanted, kept, progress)
+            columns::read(source, dialect, settings, wanted, kept, progress)
         })?;
         Ok(self.table.insert(table).clone())
     }
@@ -139,71 +136,6 @@ impl File {
             }
         }
     }
-}
-
-fn read_table(
-    source: &dyn Source,
-    dialect: Dialect,
-    settings: &ReadSettings,
-    wanted: &[(&str, Kind)],
-    earlier: Option<&Table>,
-    progress: &dyn Fn(f64),
-) -> Result<Table, Stop> {
-    let mut columns = earlier.map(|table| table.columns.clone()).unwrap_or_default();
-    let mut builders: Vec<((usize, Kind), Builder)> = Vec::new();
-    for &(name, kind) in wanted {
-        let key = (header::find(&dialect.columns, name, source.name())?, kind);
-        if !columns.contains_key(&key) && builders.iter().all(|(other, _)| *other != key) {
-            builders.push(match kind {
-                Kind::Labels => (key, Builder::Labels(LabelsBuilder::default())),
-                Kind::Numbers(unit) => (key, Builder::Numbers(Box::new(NumbersBuilder::new(settings, unit)))),
-            });
-        }
-    }
-    let most_rows = limits::CELLS / (builders.len() + columns.len()).max(4) as u64;
-    let (share_read, mut rows_read, mut room) = (std::cell::Cell::new(1.0), 0, 1 << 19);
-    let progress = &|share| {
-        share_read.set(share);
-        progress(share);
-    };
-    let shape = rows::read(source, &dialect, settings, most_rows, progress, &mut |block| {
-        rows_read += block.rows;
-        // Wasm memory never shrinks, so columns are sized from the share read rather than doubled.
-        if rows_read > room {
-            let expected = (1.06 * rows_read as f64 / share_read.get()).min(most_rows as f64) as usize;
-            room = expected.max(rows_read + rows_read / 8);
-            builders.iter_mut().for_each(|(_, builder)| match builder {
-                Builder::Labels(labels) => labels.expect(room),
-                Builder::Numbers(numbers) => numbers.expect(room),
-            });
-        }
-        for ((index, _), builder) in &mut builders {
-            // A longer block has only short cells.
-            if block.rows == 1 && block.cell(0, *index).len() > limits::CELL_BYTES {
-                fail!(
-                    "{}: the cell is longer than the limit of {} characters. Look for a stray quote mark.",
-                    place(source.name(), block.line, &dialect.columns[*index]),
-                    words::count(limits::CELL_BYTES as u64)
-                );
-            }
-            match builder {
-                Builder::Labels(labels) => labels.extend(&block, *index, limits::CELL_BYTES),
-                Builder::Numbers(numbers) => numbers.extend(&block, *index),
-            }
-        }
-        Ok(())
-    })?;
-    for (key, builder) in builders {
-        let column = match builder {
-            Builder::Labels(labels) => Column::Labels(Rc::new(labels.finish())),
-            Builder::Numbers(numbers) => {
-                let at = |row| place(source.name(), shape.line_of(row), &dialect.columns[key.0]);
-                Column::Numbers(Rc::new(numbers.finish(&dialect, at)?))
-            }
-        };
-        columns.insert(key, column);
-    }
-    Ok(Table { file_name: source.name().into(), dialect, shape: Rc::new(shape), settings: settings.clone(), columns })
 }
 
 fn place(file: &str, line: u64, column: &str) -> String {

@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::{Dialect, File, Shape, date, labels::LabelsBuilder, number, record::Block, rows};
-use crate::{error::Result, study::ReadSettings};
+use crate::{error::Result, limits, study::ReadSettings};
 
 const PREVIEW_ROWS: usize = 8;
 /// Bytes of a cell.
@@ -59,7 +59,7 @@ impl File {
     pub fn profile(&mut self, settings: &ReadSettings, progress: &dyn Fn(f64)) -> Result<Profile> {
         self.with_dialect(settings, &[], |source, dialect| {
             let mut tallies = dialect.columns.iter().map(|_| Tally::default()).collect::<Vec<_>>();
-            let shape = rows::read(source, &dialect, settings, u32::MAX.into(), progress, &mut |block| {
+            let shape = rows::read(source, &dialect, settings, limits::ROWS, progress, &mut |block| {
                 for (index, tally) in tallies.iter_mut().enumerate().filter(|(_, tally)| !tally.is_full) {
                     tally.add(&block, index);
                 }

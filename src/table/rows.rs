@@ -1,9 +1,8 @@
 //! Tells the data rows from what surrounds them: titles, blank lines, repeated headers, totals and notes.
 
 use super::{
-    date,
     dialect::Dialect,
-    header,
+    footer::could_be_footer,
     record::{Block, OwnedRecord, Record},
     source::Source,
     split::{Stop, split},
@@ -29,16 +28,33 @@ pub struct Shape {
     pub footer: Vec<(u64, String)>,
     pub short_rows: u64,
     pub first_short_line: u64,
-    /// The row and its line, wherever a row does not directly follow the one before.
-    jumps: Vec<(usize, u64)>,
+    runs: Vec<Run>,
     /// More than one where each date has a column.
     rows_a_line: usize,
 }
 
+/// Rows whose lines are evenly spaced, as they are even where every other line is blank.
+struct Run {
+    first_row: usize,
+    first_line: u64,
+    spacing: u64,
+}
+
 impl Shape {
     pub fn line_of(&self, row: usize) -> u64 {
-        let (first_row, line) = self.jumps[self.jumps.partition_point(|&(first_row, _)| first_row <= row) - 1];
-        line + ((row - first_row) / self.rows_a_line) as u64
+        let run = &self.runs[self.runs.partition_point(|run| run.first_row <= row) - 1];
+        run.first_line + ((row - run.first_row) / self.rows_a_line) as u64 * run.spacing
+    }
+
+    /// Adds rows for `count` consecutive lines.
+    fn add(&mut self, line: u64, count: usize) {
+        let lines_in = |run: &Run| ((self.rows - run.first_row) / self.rows_a_line) as u64;
+        match self.runs.last_mut() {
+            Some(run) if line == run.first_line + lines_in(run) * run.spacing && (count == 1 || run.spacing == 1) => {}
+            Some(run) if count == 1 && lines_in(run) == 1 => run.spacing = line - run.first_line,
+            _ => self.runs.push(Run { first_row: self.rows, first_line: line, spacing: 1 }),
+        }
+        self.rows += count * self.rows_a_line;
     }
 }
 
@@ -49,7 +65,7 @@ pub fn read(
     settings: &ReadSettings,
     most_rows: u64,
     progress: &dyn Fn(f64),
-    visit: &mut dyn FnMut(Block) -> Result<()>,
+    visit: &mut dyn FnMut(Block) -> Result<(), Stop>,
 ) -> Result<Shape, Stop> {
     let file = source.name();
     let mut rows = Rows {
@@ -60,7 +76,7 @@ pub fn read(
         shape: Shape { rows_a_line: dialect.wide.as_ref().map_or(1, |wide| wide.rows_a_line()), ..Shape::default() },
         header: Vec::new(),
         held: Vec::new(),
-        next_line: 0,
+
         visit,
     };
     let reader = text::decoded(text::unpacked(source, dialect.gzip, progress), dialect.encoding);
@@ -87,14 +103,14 @@ struct Rows<'a> {
     header: Vec<String>,
     /// Rows that are a footer if no data follows them.
     held: Vec<OwnedRecord>,
-    next_line: u64,
-    visit: &'a mut dyn FnMut(Block) -> Result<()>,
+
+    visit: &'a mut dyn FnMut(Block) -> Result<(), Stop>,
 }
 
 impl Rows<'_> {
     /// Does what [`Self::sort_record`] would do to each row. A row with plain data below it is no footer, so most need
     /// only a glance at their first cell.
-    fn sort_block(&mut self, block: Block) -> Result<()> {
+    fn sort_block(&mut self, block: Block) -> Result<(), Stop> {
         let has_room = (self.shape.rows + block.rows) as u64 <= self.most_rows;
         if block.width != self.dialect.width || block.spans_lines || self.dialect.wide.is_some() || !has_room {
             return block.records().try_for_each(|record| self.sort_record(record));
@@ -123,7 +139,7 @@ impl Rows<'_> {
         record.cells().all(str::is_empty) || record.cells().eq(&self.header)
     }
 
-    fn sort_record(&mut self, record: Record) -> Result<()> {
+    fn sort_record(&mut self, record: Record) -> Result<(), Stop> {
         if record.cells().all(str::is_empty) {
             self.shape.blank_lines += 1;
         } else if record.line() < self.dialect.header_line {
@@ -142,28 +158,20 @@ impl Rows<'_> {
         Ok(())
     }
 
-    fn release_held(&mut self) -> Result<()> {
+    fn release_held(&mut self) -> Result<(), Stop> {
         std::mem::take(&mut self.held).iter().try_for_each(|earlier| self.accept(earlier.get()))
     }
 
-    fn accept(&mut self, record: Record) -> Result<()> {
+    fn accept(&mut self, record: Record) -> Result<(), Stop> {
         self.check(record)?;
         let Some(wide) = &self.dialect.wide else { return self.accept_block(record.block()) };
-        self.count(record.block());
+        self.shape.add(record.line(), 1);
         wide.rows(record).try_for_each(|row| (self.visit)(row.get().block()))
     }
 
-    fn accept_block(&mut self, block: Block) -> Result<()> {
-        self.count(block);
+    fn accept_block(&mut self, block: Block) -> Result<(), Stop> {
+        self.shape.add(block.line, block.rows);
         (self.visit)(block)
-    }
-
-    fn count(&mut self, block: Block) {
-        if block.line != self.next_line {
-            self.shape.jumps.push((self.shape.rows, block.line));
-        }
-        self.next_line = block.line + block.rows as u64;
-        self.shape.rows += block.rows * self.shape.rows_a_line;
     }
 
     fn check(&mut self, record: Record) -> Result<()> {
@@ -200,32 +208,35 @@ impl Rows<'_> {
     }
 }
 
-fn may_start_a_total(cell: &str) -> bool {
-    matches!(cell.as_bytes(), [first, second, ..] if matches!(&[first | 0x20, second | 0x20], b"to" | b"gr" | b"su" | b"ge" | b"av" | b"me"))
-}
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
 
-fn could_be_footer(record: Record, width: usize) -> bool {
-    const TOTALS: [&str; 9] = ["total", "totals", "grand total", "sum", "summe", "gesamt", "totale", "average", "mean"];
-    const NOTES: [&str; 9] = ["source", "note", "quelle", "generated", "exported", "end of", "*", "#", "©"];
-    let first = record.cells().find(|cell| !cell.is_empty()).unwrap_or_default();
-    let starts_with = |word: &&str| first.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
-    let is_sparse = record.cell(1).is_empty() || record.cell(width - 1).is_empty() || record.width() != width;
-    if !is_sparse && !may_start_a_total(first) {
-        return false;
+    use super::*;
+    use crate::{table::Bytes, testing::seeded};
+
+    proptest! {
+        #![proptest_config(seeded(200))]
+
+        /// An empty pair of quotes before its first cell keeps a row out of every block.
+        #[test]
+        fn blocks_are_sorted_like_single_rows(lines in prop::collection::vec(prop_oneof![
+            9 => "[a-c],[0-9]?,[0-9]?", 2 => " ?,,|", 1 => "id,x,y", 2 => "Total,,[0-9]|Note: a,,",
+        ], 0..120)) {
+            let [in_blocks, singly] = [false, true].map(|is_single| {
+                let written = |line: &String| if is_single { format!("\"\"{line}\n") } else { format!("{line}\n") };
+                let text = format!("id,x,y\na,1,2\n{}", lines.iter().map(written).collect::<String>());
+                let (source, settings) = (Bytes { name: String::new(), bytes: text.into() }, ReadSettings::default());
+                let dialect = Dialect::detect(&source, &settings, &["id", "x", "y"], None).unwrap();
+                let mut rows: Vec<(u64, String)> = Vec::new();
+                let shape = read(&source, &dialect, &settings, 999, &|_| (), &mut |block| {
+                    rows.extend(block.records().map(|record| (record.line(), record.cells().collect())));
+                    Ok(())
+                }).unwrap();
+                assert!((0..shape.rows).map(|row| shape.line_of(row)).eq(rows.iter().map(|row| row.0)));
+                (rows, shape.blank_lines, shape.repeated_headers, shape.footer)
+            });
+            prop_assert_eq!(in_blocks, singly);
+        }
     }
-    let others = || record.cells().filter(|cell| !cell.is_empty()).skip(1);
-    let is_total = TOTALS.iter().any(|word| {
-        starts_with(word)
-            && first[word.len()..].chars().next().is_none_or(|next| next == ':' || (next == ' ' && is_sparse))
-    });
-    if is_total {
-        // A firm may be called Total, but its row has a date or a rating.
-        return others().all(|cell| {
-            header::is_value(cell)
-                && (cell.contains('.') && cell.parse::<f64>().is_ok() || !(cell.len() > 5 && date::is_date(cell)))
-        });
-    }
-    let is_prose = || first.contains(' ') && (others().count() + 1) * 2 <= width && !others().any(header::is_value);
-    let is_note = || NOTES.iter().any(starts_with) && first.contains([' ', ':']) && others().count() + 1 != width;
-    is_sparse && (others().next().is_none() || is_note() || is_prose()) && !header::is_value(first)
 }

@@ -44,6 +44,10 @@ impl<'a> Cursor<'a> {
     pub fn new(source: &'a dyn Source, progress: &'a dyn Fn(f64)) -> Self {
         Self { source, offset: 0, progress }
     }
+
+    pub fn offset(&self) -> u64 {
+        self.offset
+    }
 }
 
 impl Read for Cursor<'_> {

@@ -14,7 +14,7 @@ use crate::{error::Error, limits};
 
 const CHUNK_BYTES: usize = 1 << 20;
 
-type Visitor<'a> = dyn FnMut(Block) -> Result<(), Error> + 'a;
+type Visitor<'a> = dyn FnMut(Block) -> Result<(), Stop> + 'a;
 
 /// Why splitting ended early.
 #[derive(Debug)]
@@ -57,7 +57,7 @@ impl Stop {
 pub fn split(
     mut reader: impl Read,
     separator: u8,
-    mut visit: impl FnMut(Block) -> Result<(), Error>,
+    mut visit: impl FnMut(Block) -> Result<(), Stop>,
 ) -> Result<(), Stop> {
     split_in_chunks(&mut reader, separator, CHUNK_BYTES, &mut visit)
 }

@@ -5,12 +5,14 @@ use std::io::{self, BufReader, Read};
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
-use flate2::bufread::MultiGzDecoder;
 
-use super::source::{Cursor, Source};
+use super::{
+    gzip::Unpacker,
+    source::{Cursor, Source},
+};
 use crate::{
     error::{Error, Result, fail},
-    limits, words,
+    limits,
 };
 
 /// How much of a file's start the detection sees.
@@ -37,12 +39,7 @@ pub fn unreadable(file: &str, error: &io::Error) -> Error {
 
 /// The file's bytes after gzip.
 pub fn unpacked<'a>(source: &'a dyn Source, gzip: bool, progress: &'a dyn Fn(f64)) -> Box<dyn Read + 'a> {
-    let stored = Cursor::new(source, progress);
-    if !gzip {
-        return Box::new(stored);
-    }
-    let limit = (source.size() * limits::PACKING_RATIO).clamp(limits::ALWAYS_UNPACKED_BYTES, limits::UNPACKED_BYTES);
-    Box::new(Limited { inner: MultiGzDecoder::new(BufReader::with_capacity(BUFFER_BYTES / 4, stored)), limit, read: 0 })
+    if gzip { Box::new(Unpacker::new(source, progress)) } else { Box::new(Cursor::new(source, progress)) }
 }
 
 /// The file's text as UTF-8. Text that is UTF-8 already passes through unchecked.
@@ -54,10 +51,17 @@ pub fn decoded<'a>(bytes: Box<dyn Read + 'a>, encoding: &'static Encoding) -> Bo
     Box::new(DecodeReaderBytesBuilder::new().encoding(Some(encoding)).build(buffered))
 }
 
-pub fn head(reader: impl Read, file: &str) -> Result<Vec<u8>> {
+/// More than [`HEAD_BYTES`] only where lines are so long that the column names might be cut off.
+pub fn head(mut reader: impl Read, file: &str) -> Result<Vec<u8>> {
     let mut head = Vec::with_capacity(HEAD_BYTES);
-    reader.take(HEAD_BYTES as u64).read_to_end(&mut head).map_err(|error| unreadable(file, &error))?;
-    Ok(head)
+    loop {
+        let added =
+            reader.by_ref().take(HEAD_BYTES as u64).read_to_end(&mut head).map_err(|error| unreadable(file, &error))?;
+        let ends_a_line = memchr::memchr2(b'\n', b'\r', &head[head.len() - added / 2..]).is_some();
+        if added < HEAD_BYTES || ends_a_line || head.len() > limits::ROW_BYTES {
+            return Ok(head);
+        }
+    }
 }
 
 pub fn detect_encoding(head: &[u8]) -> &'static Encoding {
@@ -99,22 +103,4 @@ pub fn require_text(stored: &[u8], text: &str, file: &str) -> Result<()> {
         fail!("{file} is empty. It needs a row of column names, and rows of data below it.");
     }
     Ok(())
-}
-
-struct Limited<R> {
-    inner: R,
-    limit: u64,
-    read: u64,
-}
-
-impl<R: Read> Read for Limited<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let length = self.inner.read(buffer)?;
-        self.read += length as u64;
-        if self.read > self.limit {
-            let text = format!("unpacks to more than the limit of {} MiB", words::count(self.limit >> 20));
-            return Err(io::Error::new(io::ErrorKind::FileTooLarge, text));
-        }
-        Ok(length)
-    }
 }

@@ -43,6 +43,7 @@ function read(path: string): Promise<Buffer> {
     ENOENT: "there is no such file",
     EISDIR: "it is a folder",
     EACCES: "permission is denied",
+    ERR_FS_FILE_TOO_LARGE: "it is larger than the limit of 2 GiB. Pack it with gzip, or open it in the page",
   };
   return readFile(path).catch((error: NodeJS.ErrnoException) =>
     refuse(`${path} cannot be read: ${causes[error.code ?? ""] ?? error.message}.`),

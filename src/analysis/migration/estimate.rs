@@ -37,6 +37,23 @@ pub enum Estimator {
     AalenJohansen,
 }
 
+impl Estimator {
+    /// What a bootstrap of this estimator reads. Every worker holds a copy, and goes through it for each replicate.
+    pub fn needs(self, histories: &Histories) -> Histories {
+        let is_read = |layer: usize| match self {
+            Self::Generator | Self::Discrete => layer == STEPS,
+            Self::Cohort => layer < FIRST_PERIOD,
+            Self::AalenJohansen => layer != COHORTS,
+        };
+        Histories {
+            layers: if self == Self::AalenJohansen { histories.layers } else { histories.layers.min(FIRST_PERIOD + 1) },
+            moves: histories.moves.iter().filter(|entry| is_read(entry.layer.into())).copied().collect(),
+            standings: histories.standings.clone(),
+            ..*histories
+        }
+    }
+}
+
 /// A group's moves, with each obligor counted some number of times. States are the grades, default, then withdrawal.
 pub struct Counts<'a> {
     histories: &'a Histories,

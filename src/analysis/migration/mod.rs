@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 pub use self::estimate::Redraw;
 use self::{
     estimate::{Counts, Estimator, Figures, defined},
-    histories::{FIRST_PERIOD, Histories, Reader, STEPS},
+    histories::{Histories, Reader, STEPS},
 };
 use super::{Context, Finding};
 use crate::{
@@ -203,11 +203,7 @@ pub async fn run(context: &Context<'_>, settings: &MigrationSettings) -> Result<
         grades.iter().cloned().chain(["Default".into()]).chain(is_shown.then(|| "Withdrawn".into())).collect();
     let mut groups = IndexMap::new();
     for (name, stream, histories) in histories {
-        let mut needed = histories.clone();
-        if settings.estimator != Estimator::AalenJohansen {
-            needed.moves.retain(|entry| usize::from(entry.layer) < FIRST_PERIOD);
-            needed.layers = needed.layers.min(FIRST_PERIOD + 1);
-        }
+        let needed = settings.estimator.needs(&histories);
         let redrawn = settings
             .redraw(context, stream, needed, Figures::Matrix(settings.estimator))
             .replicates(context, replicates.filter(|_| has_counts))

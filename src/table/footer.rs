@@ -1,0 +1,34 @@
+//! Tells a total or a note from a row of data.
+
+use super::{date, header, record::Record};
+
+/// It is one only if no data follows it.
+pub fn could_be_footer(record: Record, width: usize) -> bool {
+    const TOTALS: [&str; 9] = ["total", "totals", "grand total", "sum", "summe", "gesamt", "totale", "average", "mean"];
+    const NOTES: [&str; 9] = ["source", "note", "quelle", "generated", "exported", "end of", "*", "#", "©"];
+    let first = record.cells().find(|cell| !cell.is_empty()).unwrap_or_default();
+    let starts_with = |word: &&str| first.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
+    let is_sparse = record.cell(1).is_empty() || record.cell(width - 1).is_empty() || record.width() != width;
+    if !is_sparse && !may_start_a_total(first) {
+        return false;
+    }
+    let others = || record.cells().filter(|cell| !cell.is_empty()).skip(1);
+    let is_total = TOTALS.iter().any(|word| {
+        starts_with(word)
+            && first[word.len()..].chars().next().is_none_or(|next| next == ':' || (next == ' ' && is_sparse))
+    });
+    if is_total {
+        // A firm may be called Total, but its row has a date or a rating.
+        return others().all(|cell| {
+            header::is_value(cell)
+                && (cell.contains('.') && cell.parse::<f64>().is_ok() || !(cell.len() > 5 && date::is_date(cell)))
+        });
+    }
+    let is_prose = || first.contains(' ') && (others().count() + 1) * 2 <= width && !others().any(header::is_value);
+    let is_note = || NOTES.iter().any(starts_with) && first.contains([' ', ':']) && others().count() + 1 != width;
+    is_sparse && (others().next().is_none() || is_note() || is_prose()) && !header::is_value(first)
+}
+
+fn may_start_a_total(cell: &str) -> bool {
+    matches!(cell.as_bytes(), [first, second, ..] if matches!(&[first | 0x20, second | 0x20], b"to" | b"gr" | b"su" | b"ge" | b"av" | b"me"))
+}

@@ -1,0 +1,51 @@
+//! Unpacks gzip, within the limits on what a file may unpack to.
+
+use std::io::{self, BufReader, Read};
+
+use flate2::bufread::MultiGzDecoder;
+
+use super::source::{Cursor, Source};
+use crate::{limits, words};
+
+pub struct Unpacker<'a> {
+    source: &'a dyn Source,
+    decoder: MultiGzDecoder<BufReader<Cursor<'a>>>,
+    progress: &'a dyn Fn(f64),
+    unpacked: u64,
+    has_looked_ahead: bool,
+}
+
+impl<'a> Unpacker<'a> {
+    pub fn new(source: &'a dyn Source, progress: &'a dyn Fn(f64)) -> Self {
+        let decoder = MultiGzDecoder::new(BufReader::with_capacity(1 << 18, Cursor::new(source, &|_| ())));
+        Self { source, decoder, progress, unpacked: 0, has_looked_ahead: false }
+    }
+
+    /// The stored bytes that have been unpacked.
+    fn used(&self) -> u64 {
+        let stored = self.decoder.get_ref();
+        stored.get_ref().offset() - stored.buffer().len() as u64
+    }
+}
+
+impl Read for Unpacker<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let length = self.decoder.read(buffer)?;
+        self.unpacked += length as u64;
+        let size = self.source.size();
+        let limit = (size * limits::PACKING_RATIO).clamp(limits::ALWAYS_UNPACKED_BYTES, limits::UNPACKED_BYTES);
+        if self.unpacked > limit {
+            let text = format!("unpacks to more than the limit of {} MiB", words::count(limit >> 20));
+            return Err(io::Error::new(io::ErrorKind::FileTooLarge, text));
+        }
+        // A file on course for the limit is first unpacked to nowhere, which takes no memory and little time.
+        let share = self.used() as f64 / size as f64;
+        if !self.has_looked_ahead && self.unpacked > 1 << 20 && self.unpacked as f64 > share * limit as f64 {
+            self.has_looked_ahead = true;
+            let ahead = Unpacker { has_looked_ahead: true, ..Unpacker::new(self.source, &|_| ()) };
+            io::copy(&mut BufReader::with_capacity(1 << 18, ahead), &mut io::sink())?;
+        }
+        (self.progress)(share);
+        Ok(length)
+    }
+}
