@@ -9,7 +9,7 @@ const debianTarget = join(target, "debian");
 const debianRustc = "/usr/bin/rustc";
 const debianPackages = ["rustc-web", "cargo-web", "rust-web-src"];
 
-export interface Toolchain {
+interface Toolchain {
   cargo: string;
   args: string[];
   env: Environment;

@@ -143,3 +143,38 @@ fn draw_seed() -> Result<u64> {
         .map_err(|error| Error::new(format!("No seed could be drawn ({error}). Set one in the study.")))?;
     Ok(drawn & LARGEST_SEED)
 }
+
+#[cfg(test)]
+mod tests {
+    use std::cell::Cell;
+
+    use super::*;
+
+    #[derive(Default)]
+    struct Readings(Cell<u32>);
+
+    impl Host for Readings {
+        fn progress(&self, stage: &str, _: f64) {
+            self.0.set(self.0.get() + u32::from(stage == "Reading the file"));
+        }
+    }
+
+    #[test]
+    fn only_a_new_column_makes_the_file_be_read_again() {
+        let bytes = b"a,b,y\n1,4,1\n2,3,0\n3,1,0\n".to_vec();
+        let mut session = Session::new(Rc::new(crate::table::Bytes { name: String::new(), bytes }));
+        let mut reads = |column: &str, riskier: &str, event: &str, confidence: f64| {
+            let study = serde_json::json!({
+                "version": 1, "data": { "outcome": { "column": "y", "events": [event] } },
+                "measures": { "score": { "column": column, "riskier": riskier } },
+                "analyses": [{ "kind": "power", "measures": ["score"], "confidence": confidence }],
+            });
+            let readings = Readings::default();
+            pollster::block_on(session.run(&Study::parse(&study.to_string()).unwrap(), &readings)).unwrap();
+            readings.0.get() > 0
+        };
+        assert!(reads("a", "high", "1", 0.95));
+        assert!(!reads("a", "high", "1", 0.9) && !reads("a", "low", "0", 0.9));
+        assert!(reads("b", "low", "0", 0.9) && !reads("a", "low", "0", 0.9));
+    }
+}

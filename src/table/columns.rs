@@ -3,8 +3,8 @@
 use std::{cell::Cell, rc::Rc};
 
 use super::{
-    Column, Dialect, Kind, Source, Table, header, labels::LabelsBuilder, numbers::NumbersBuilder, place, rows,
-    split::Stop,
+    Column, Dialect, Kind, Source, Table, header, label_column::LabelsBuilder, number_column::NumbersBuilder, place,
+    rows, split::Stop,
 };
 use crate::{error::Error, limits, study::ReadSettings, words};
 

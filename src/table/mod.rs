@@ -6,9 +6,9 @@ mod dialect;
 mod footer;
 mod gzip;
 mod header;
-mod labels;
+mod label_column;
 pub mod number;
-mod numbers;
+mod number_column;
 pub mod profile;
 mod record;
 mod rows;
@@ -22,8 +22,8 @@ mod workbook;
 use std::{collections::HashMap, rc::Rc};
 
 pub use dialect::Dialect;
-pub use labels::Labels;
-pub use numbers::Numbers;
+pub use label_column::Labels;
+pub use number_column::Numbers;
 pub use rows::Shape;
 pub use source::{Bytes, Source};
 

@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::{Dialect, File, Shape, date, labels::LabelsBuilder, number, record::Block, rows};
+use super::{Dialect, File, Shape, date, label_column::LabelsBuilder, number, record::Block, rows};
 use crate::{error::Result, limits, study::ReadSettings};
 
 const PREVIEW_ROWS: usize = 8;

@@ -76,7 +76,6 @@ pub fn read(
         shape: Shape { rows_a_line: dialect.wide.as_ref().map_or(1, |wide| wide.rows_a_line()), ..Shape::default() },
         header: Vec::new(),
         held: Vec::new(),
-
         visit,
     };
     let reader = text::decoded(text::unpacked(source, dialect.gzip, progress), dialect.encoding);
@@ -103,7 +102,6 @@ struct Rows<'a> {
     header: Vec<String>,
     /// Rows that are a footer if no data follows them.
     held: Vec<OwnedRecord>,
-
     visit: &'a mut dyn FnMut(Block) -> Result<(), Stop>,
 }
 

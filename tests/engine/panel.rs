@@ -126,6 +126,29 @@ fn units_and_areas_match_a_plain_twin() {
     }
 }
 
+/// Snapshots with one row a period take a quick path, and a second row of the period takes that away.
+#[test]
+fn snapshots_fill_their_cells_alike_with_a_blank_twin_of_each() {
+    let mut dice = Dice::new(4);
+    let mut rows: Vec<(String, String)> = Vec::new();
+    for (id, at) in (0..40).flat_map(|id| (0..MONTHS).map(move |at| (id, at))) {
+        let values = format!("{},{}", LABELS[dice.below(8)], ["", "1", "2", "3"][dice.below(4)]);
+        rows.extend((dice.below(9) > 0).then(|| (format!("f{id},{}", month(at)), values)));
+    }
+    let study =
+        panel("snapshots", json!([{ "kind": "power", "measures": ["rating", "score"], "horizons": [1], "every": 1 }]));
+    let [alone, twinned] = [false, true].map(|has_twin| {
+        let lines = rows
+            .iter()
+            .map(|(key, values)| if has_twin { format!("{key},{values}\n{key},,") } else { format!("{key},{values}") });
+        first(csv("id,date,rating,score", lines), &study)
+    });
+    assert_eq!((&alone["curves"], &alone["units"]), (&twinned["curves"], &twinned["units"]));
+    assert_eq!(alone["rows"]["used"], twinned["rows"]["used"]);
+    assert_eq!(alone["rows"]["left_out"][1], twinned["rows"]["left_out"][1]);
+    assert_says(&alone["rows"]["left_out"][1]["reason"], &["no live rating"]);
+}
+
 #[test]
 fn every_row_has_a_fate_and_conflicts_are_listed() {
     let file = "id,date,rating,score\na,2020-01-05,A,\na,2020-01-20,BB,\na,2020-01-20,BBB,\na,2020-01-20,BB,\na,2020-02-01,,\n\

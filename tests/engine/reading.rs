@@ -121,6 +121,21 @@ fn a_code_page_that_shows_late_is_still_read() {
 }
 
 #[test]
+fn column_names_are_read_whole_however_long() {
+    let names: String = (0..9000).map(|column| format!("a ratio with a long and tiresome name {column},")).collect();
+    let rows = ["3,1", "2,0", "1,0"].map(|row| format!("{}{row}", ",".repeat(9000)));
+    let study = flat(&["score"], json!([{ "kind": "power", "measures": ["score"] }]));
+    assert_eq!(first(csv(&format!("{names}score,default"), rows), &study)["curves"][0]["auc"], 1.0);
+}
+
+#[test]
+fn a_blank_between_separating_spaces_is_a_cell() {
+    let mut study = flat(&["score"], json!([{ "kind": "power", "measures": ["score"] }]));
+    study["read"] = json!({ "separator": " " });
+    assert_eq!(first("name note score default\n\"a\"\"\"  \"3\" 1\nb  \"2\" 0\n", &study)["curves"][0]["auc"], 1.0);
+}
+
+#[test]
 fn shapes() {
     let clean = write(',', clean_cells);
     let body = clean.split_once('\n').unwrap().1;

@@ -1,5 +1,8 @@
 // Files as they really arrive, through the page's own controls.
 import assert from "node:assert/strict";
+import { truncateSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { scratch } from "../support/command.ts";
 import { loans } from "../support/data.ts";
 import { pageTest } from "../support/page.ts";
 
@@ -103,4 +106,21 @@ pageTest("a setting out of range is explained in the form's own words", async ({
   await field("Share (%)").fill("150");
   await click("Run");
   assert.equal(await alert(), "Share (%): expected a percentage from 0 to 100, found 150.");
+});
+
+pageTest("a file of many pieces is read whole, and one past the limit leaves it loaded", async (user) => {
+  const [{ page, idle, upload, table, click, alert }, rows] = [user, 1_500_000];
+  await upload(`score,default\n${Array.from({ length: rows }, (_, row) => `${row}.25,${row % 2}`).join("\n")}`);
+  await click("Which ranks risk better?");
+  assert.deepEqual((await table("Rows of the file")).at(-1), ["Used", "1,500,000"]);
+  const { analyses } = JSON.parse(await user.download("Download this result as JSON"));
+  assert.ok(Math.abs(Math.abs(analyses[0].curves[0].auc - 0.5) - 1 / rows) < 1e-15);
+
+  const huge = join(scratch, "huge.csv");
+  writeFileSync(huge, "score,default\n");
+  truncateSync(huge, 8 * 2 ** 30 + 1);
+  await click("Data");
+  await page.getByLabel("Choose a file").setInputFiles(huge);
+  assert.match(await alert(), /huge\.csv is larger than the limit of 8 GiB.*book\.csv is still loaded/s);
+  await idle();
 });

@@ -1,11 +1,7 @@
 import type { View } from "../../build/page.js";
 import { Cancelled, crash, Refusal } from "./errors.ts";
-import { runJob } from "./pool.ts";
-import type { Calls, FromWorker, InputFile, Platform, Progress, WorkerHandle } from "./protocol.ts";
-
-/** Each member of the pool holds its own copy of a job, so their number is bounded by memory too. */
-const mostWorkers = 8;
-const poolBytes = 400 * 2 ** 20;
+import { poolSize, runJob } from "./pool.ts";
+import type { Calls, FromWorker, InputFile, Job, Platform, Progress, WorkerHandle } from "./protocol.ts";
 
 interface Pending {
   resolve(value: unknown): void;
@@ -77,7 +73,7 @@ export class EngineClient {
   #receive(worker: WorkerHandle, message: FromWorker): void {
     if (message.type === "progress") this.onProgress(message.progress);
     else if (message.type === "preview") this.onPreview(message.view);
-    else if (message.type === "job") this.#spread(worker, message.job, message.bounds);
+    else if (message.type === "job") this.#spread(worker, message);
     else if (message.type === "crashed") this.stop(crash(message.cause));
     else {
       this.#dismissPool();
@@ -86,13 +82,11 @@ export class EngineClient {
     }
   }
 
-  #spread(worker: WorkerHandle, job: Uint8Array, bounds: Uint32Array): void {
+  #spread(worker: WorkerHandle, job: Job): void {
     this.#dismissPool();
-    // Decoded, with its working space, a job takes several times its encoded size.
-    const affordable = Math.max(1, Math.floor(poolBytes / (6 * job.length)));
-    const length = Math.min(this.#platform.cores, mostWorkers, affordable, bounds.length - 1);
+    const length = poolSize(this.#platform.cores, job);
     this.#pool = Array.from({ length }, () => new EngineClient(this.#platform));
-    runJob(this.#pool, job, bounds, (values) => worker.post({ type: "slice", values })).catch((error: Error) => {
+    runJob(this.#pool, job, (values) => worker.post({ type: "slice", values })).catch((error: Error) => {
       if (!(error instanceof Cancelled)) this.stop(error);
     });
   }

@@ -28,6 +28,15 @@ export interface Progress {
   share: number;
 }
 
+/** Resampling for the pool. */
+export interface Job {
+  job: Uint8Array;
+  /** Where each slice of the replicates starts, and where the last one ends. */
+  bounds: Uint32Array;
+  /** The wasm memory that the engine itself holds. */
+  engineBytes: number;
+}
+
 export type ToWorker =
   | {
       type: "start";
@@ -42,7 +51,7 @@ export type ToWorker =
 export type FromWorker =
   | { type: "progress"; progress: Progress }
   | { type: "preview"; view: View }
-  | { type: "job"; job: Uint8Array; bounds: Uint32Array }
+  | ({ type: "job" } & Job)
   | { type: "done"; value: unknown }
   | { type: "refused"; failure: Failure }
   | { type: "crashed"; cause: string };

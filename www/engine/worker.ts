@@ -35,7 +35,7 @@ const calls: { [Name in keyof Calls]: (...args: Parameters<Calls[Name]>) => unkn
 };
 
 function start({ module, file, others, hasPool }: Extract<ToWorker, { type: "start" }>): void {
-  initSync({ module });
+  const { memory } = initSync({ module });
   connect({
     progress(stage, share) {
       const time = performance.now();
@@ -45,7 +45,8 @@ function start({ module, file, others, hasPool }: Extract<ToWorker, { type: "sta
     },
     start(job, bounds) {
       // Both are views of the whole wasm memory, which a message would copy.
-      if (hasPool) post({ type: "job", job: job.slice(), bounds: bounds.slice() });
+      if (hasPool)
+        post({ type: "job", job: job.slice(), bounds: bounds.slice(), engineBytes: memory.buffer.byteLength });
       return hasPool;
     },
     async nextSlice() {

@@ -197,7 +197,7 @@ export function Problem({
           Go to "How the file is read"
         </button>
       )}
-      {children}{" "}
+      {children}
     </div>
   );
 }

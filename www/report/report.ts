@@ -4,14 +4,13 @@ import type { Block, Figure, Table, View } from "../../build/page.js";
 import type { Results } from "../../build/results.js";
 import type { Analysis, Study } from "../../build/study.js";
 import type { EngineClient } from "../engine/client.ts";
-import { alignments } from "../page/results/alignment.ts";
+import { alignments } from "./alignment.ts";
 import { titles } from "./titles.ts";
 
 /** The text width of an A4 page, in pixels. */
 const width = 680;
 /** Longer tables of detail are cut, with a word that they are. */
 const mostRows = 36;
-
 const mostColumns = 13;
 
 const escaped = (text: string): string => text.replaceAll(/[&<>"']/g, (mark) => `&#${mark.charCodeAt(0)};`);

@@ -2,8 +2,8 @@
 
 mod cohorts;
 mod grid;
+mod horizon;
 mod leak;
-mod test;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 pub use self::{
     cohorts::{Cohorts, Lead},
     grid::{Grid, Tile},
-    test::{CohortTest, Undefined},
+    horizon::{CohortTest, Undefined},
 };
 use super::{
     Context, Finding,

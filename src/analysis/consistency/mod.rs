@@ -10,8 +10,8 @@ pub use self::tally::{Contrast, DesignSummary, RateSummary};
 use super::{
     AnalysisResult, Context, Finding,
     logit::WholeFit,
-    model::{MissingCells, ModelSettings, Penalty, Training},
-    settings::{Clipped, Folds, Horizon, Probe, Rate, Replicates, SampleSize, Strength},
+    model::{ModelSettings, Penalty, Training, with_model},
+    settings::{Folds, Probe, Rate, Replicates, SampleSize},
 };
 use crate::{
     error::{Result, fail},
@@ -24,32 +24,22 @@ const MOST_RATES: usize = 6;
 /// The obligors behind a count column are listed one by one, for drawing without replacement.
 const MOST_FIRMS: u64 = 20_000_000;
 
-#[derive(Clone, Deserialize, Serialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub struct ConsistencySettings {
-    /// Columns of the file.
-    pub ratios: Vec<String>,
-    /// Clips each ratio at this quantile and at one minus it.
-    pub winsorize: Option<Clipped>,
-    #[serde(default)]
-    pub penalty: Penalty,
-    #[serde(default)]
-    pub ridge: Strength,
-    #[serde(default)]
-    pub missing: MissingCells,
-    /// Panel: the event is a default within this many months, 12 unless stated.
-    pub horizon: Option<Horizon>,
-    /// The share of events in a sample: 0.03 and 0.2 unless stated.
-    pub rates: Option<Vec<Rate>>,
-    /// Firms in a sample.
-    #[serde(default)]
-    pub sample: SampleSize,
-    /// Firms whose order is compared.
-    #[serde(default)]
-    pub probe: Probe,
-    /// Samples at each rate.
-    #[serde(default)]
-    pub samples: Replicates,
+with_model! {
+    #[derive(Clone, Deserialize, Serialize, JsonSchema)]
+    #[serde(deny_unknown_fields)]
+    pub struct ConsistencySettings {
+        /// The share of events in a sample: 0.03 and 0.2 unless stated.
+        pub rates: Option<Vec<Rate>>,
+        /// Firms in a sample.
+        #[serde(default)]
+        pub sample: SampleSize,
+        /// Firms whose order is compared.
+        #[serde(default)]
+        pub probe: Probe,
+        /// Samples at each rate.
+        #[serde(default)]
+        pub samples: Replicates,
+    }
 }
 
 #[derive(Serialize, JsonSchema)]

@@ -96,7 +96,7 @@ function Chooser({ workspace }: Props): JSX.Element {
           Paste text
         </button>
         <button type="button" onClick={() => trySample(workspace)}>
-          Try the sample{" "}
+          Try the sample
         </button>
         <FileButton label="Open a study" onFile={async (file) => openStudy(workspace, await file.text())} />
       </div>

@@ -56,7 +56,6 @@ export type Field = Control & {
 
 export interface Question {
   kind: Kind;
-
   /** The heading that it is listed under. */
   topic: string;
   /** Answered as soon as the columns are confirmed. */

@@ -3,13 +3,10 @@ import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import { makeReport } from "../../report/report.ts";
 import { type Props, Toggle } from "../controls.tsx";
-import { download } from "../download.ts";
+import { asJson, download } from "../download.ts";
 import { questionOf } from "../questions/index.ts";
 import { bookOf } from "../questions/question.ts";
 import { wholeStudyText } from "../study.ts";
-
-const asJson = (value: unknown): Blob =>
-  new Blob([`${JSON.stringify(value, null, 2)}\n`], { type: "application/json" });
 
 export function HandOver({ workspace }: Props): JSX.Element {
   const [namesObligors, setNamesObligors] = useState(false);

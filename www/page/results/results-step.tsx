@@ -1,12 +1,13 @@
 import type { JSX } from "preact";
 import { useEffect } from "preact/hooks";
 import { Problem, type Props } from "../controls.tsx";
-import { download } from "../download.ts";
+import { asJson, download } from "../download.ts";
 import { questionOf, titleOf } from "../questions/index.ts";
 import { bookOf, resolve } from "../questions/question.ts";
 import type { Card } from "../state.ts";
 import { isStale, lackOf } from "../study.ts";
-import { inFormWords, SettingsForm } from "./settings-form.tsx";
+import { inFormWords } from "./form-words.ts";
+import { SettingsForm } from "./settings-form.tsx";
 import { Summary } from "./summary.tsx";
 import { ViewOf } from "./view.tsx";
 
@@ -83,11 +84,7 @@ function Answer({ workspace, card }: Props & { card: Card }): JSX.Element {
     workspace.setSettings(card.id, { ...card.settings, [setting]: value });
     void workspace.run([card]);
   };
-  const save = (): void =>
-    download(
-      `${card.kind}-result.json`,
-      new Blob([JSON.stringify(shown?.results, null, 2)], { type: "application/json" }),
-    );
+  const save = (): void => download(`${card.kind}-result.json`, asJson(shown?.results));
   return (
     <>
       <h2>{title}</h2>

@@ -3,7 +3,7 @@ import { asOptions, Checks, type Props, Select, Text, Toggle } from "../controls
 import { getIn, setIn } from "../path.ts";
 import { questionOf } from "../questions/index.ts";
 import { bookOf, type Field, resolve } from "../questions/question.ts";
-import type { Card, State } from "../state.ts";
+import type { Card } from "../state.ts";
 
 const numberPattern = String.raw`-?(\d+\.?\d*|\.\d+)([eE]-?\d+)?`;
 
@@ -63,28 +63,6 @@ function readMasterScale(text: string): Record<string, string> {
   );
   // A first line without a number is the heading of a pasted table.
   return Object.fromEntries(entries.filter(([, pd], index) => pd || index > 0));
-}
-
-/** A card's failure, with the form's own label and unit in place of the study's key. */
-export function inFormWords({ failure, kind, settings }: Card, state: State): Error | undefined {
-  const [, key = "", cause = ""] =
-    /^The study is not valid: analyses\[\d+\]: ([\w.]+)[^:]*: (.*)$/s.exec(failure?.message ?? "") ?? [];
-  const { fields } = resolve(questionOf(kind), settings, bookOf(state));
-  const field = fields.find((other) => other.key === key || other.key.startsWith(`${key}.`));
-  if (!field) return failure;
-  if (key === "lights") return new Error("Give both thresholds of the lights, amber and red, or neither.");
-  const isShare = "scale" in field && field.scale === 100;
-  const inPercent = (number: string): string => String(Number((100 * Number(number)).toPrecision(12)));
-  return new Error(
-    `${field.label}: ${
-      isShare
-        ? cause
-            .replace(/, such as .*?(?=, found)/, "")
-            .replace(/a (share|level)/, "a percentage")
-            .replaceAll(/\d+(\.\d+)?/g, inPercent)
-        : cause
-    }`,
-  );
 }
 
 /** Null stands for a field that the user has cleared. */
@@ -190,7 +168,6 @@ function Numbers({
   };
   const attributes = {
     placeholder,
-
     pattern: isList ? String.raw`[\s,;]*(${numberPattern}([\s,;]+|$))*` : String.raw`\s*${numberPattern}\s*`,
     title: isList ? "Numbers with commas between them, such as 6, 12" : "A number, with a point for decimals",
     size: isList ? 17 : Math.max(6, placeholder.length),

@@ -4,8 +4,8 @@ import { titleOf } from "../questions/index.ts";
 import type { Card } from "../state.ts";
 import { isStale, lackOf, leads } from "../study.ts";
 import { Charts } from "./chart.tsx";
+import { inFormWords } from "./form-words.ts";
 import { HandOver } from "./hand-over.tsx";
-import { inFormWords } from "./settings-form.tsx";
 
 /** Each answer so far, in a sentence and its first charts. */
 export function Summary({ workspace }: Props): JSX.Element {

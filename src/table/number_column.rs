@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::{
     dialect::Dialect,
-    labels::{Labels, LabelsBuilder},
+    label_column::{Labels, LabelsBuilder},
     number::{self, Cell},
     record::{Block, Packed},
 };

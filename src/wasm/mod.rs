@@ -1,14 +1,16 @@
 //! The only place that knows JavaScript. `www/engine/worker.ts` is its only caller.
 
-use std::{cell::RefCell, io, ops::Range, rc::Rc};
+mod file;
 
-use js_sys::{Float64Array, Promise, Uint8Array};
+use std::{cell::RefCell, ops::Range};
+
+use js_sys::{Float64Array, Promise};
 use schemars::JsonSchema;
 use serde::Serialize;
 use wasm_bindgen::prelude::*;
 use wasm_bindgen_futures::JsFuture;
-use web_sys::{Blob, FileReaderSync};
 
+use self::file::JsFile;
 use crate::{
     analysis::AnalysisResult,
     error::{Error, Result},
@@ -17,7 +19,6 @@ use crate::{
     panel::scale::{Reading, Scale},
     session::{Results, Session},
     study::{self, Study},
-    table::Source,
     view::{Layout, View},
 };
 
@@ -112,47 +113,11 @@ impl From<Error> for JsValue {
     }
 }
 
-/// A `Blob` or a `Uint8Array`, read piece by piece so that the file is never whole in wasm memory.
-struct JsFile {
-    name: String,
-    size: u64,
-    content: JsValue,
-}
-
-impl Source for JsFile {
-    fn name(&self) -> &str {
-        &self.name
-    }
-
-    fn size(&self) -> u64 {
-        self.size
-    }
-
-    fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<()> {
-        let end = offset + buffer.len() as u64;
-        let read_blob = |blob: &Blob| {
-            FileReaderSync::new()?.read_as_array_buffer(&blob.slice_with_f64_and_f64(offset as f64, end as f64)?)
-        };
-        let piece = match self.content.dyn_ref::<Uint8Array>() {
-            Some(bytes) => bytes.subarray(offset as u32, end as u32),
-            None => Uint8Array::new(
-                &read_blob(self.content.unchecked_ref()).map_err(|cause| io::Error::other(describe(&cause)))?.into(),
-            ),
-        };
-        if piece.length() as usize != buffer.len() {
-            return Err(io::Error::other("its size has changed"));
-        }
-        piece.copy_to(buffer);
-        Ok(())
-    }
-}
-
 /// A run as the page shows it.
 #[derive(Serialize, JsonSchema)]
 pub(crate) struct Shown {
     #[schemars(with = "serde_json::Value")]
     results: Results,
-
     views: Vec<View>,
 }
 
@@ -181,12 +146,12 @@ pub struct Engine(Session);
 impl Engine {
     #[wasm_bindgen(constructor)]
     pub fn new(name: String, size: f64, content: JsValue) -> Self {
-        Self(Session::new(Rc::new(JsFile { name, size: size as u64, content })))
+        Self(Session::new(JsFile::new(name, size, content)))
     }
 
     #[wasm_bindgen(js_name = addFile)]
     pub fn add_file(&mut self, key: String, name: String, size: f64, content: JsValue) {
-        self.0.add_file(key, Rc::new(JsFile { name, size: size as u64, content }));
+        self.0.add_file(key, JsFile::new(name, size, content));
     }
 
     pub fn overview(&mut self, settings: &str) -> Result<JsValue> {

@@ -1,20 +1,23 @@
 //! Two measures, each tested within the other, with their power curves and their combination (Kealhofer and Kurbat).
 
+mod combined;
+mod halves;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use self::{combined::power_with_combination, halves::halves};
 use super::{
     Context, Finding,
     cohort::{self, CohortTest, Cohorts, Lead, Undefined},
     power::{self, Comparison, Curve, Dominance},
     settings::{Confidence, Horizon, MinCohort, Permutations, Rate},
-    target::{Design, Sample, Target},
+    target::{Design, Target},
     tradeoff::Tradeoff,
 };
 use crate::{
     error::Result,
-    panel::{Account, Book, Measure, units::Units},
-    stats::{auc::Auc, dense, exclusion::Ladder, rank},
+    panel::{Account, Measure, units::Units},
     words,
 };
 
@@ -215,94 +218,6 @@ pub async fn run(context: &Context<'_>, settings: &HeadToHeadSettings) -> Result
 
 fn each_within_other<'a>(units: &'a Units, measures: [&'a Measure; 2], least: MinCohort) -> [Cohorts<'a>; 2] {
     [0, 1].map(|side| Cohorts::new(units, measures[side], measures[1 - side], least.0, None))
-}
-
-/// The earlier and later half of the dates, and the better and worse half of the book, each with about half the events.
-fn halves(book: &Book, units: &Units, quality: &Measure, wait: u16) -> Vec<(&'static str, String, Vec<bool>)> {
-    let grades = crate::stats::pick(&quality.ranks, &units.cells);
-    let edge = quality.meaning.scale().and_then(|scale| scale.investment_grade);
-    let date = |period: u32| book.date_of(period).unwrap_or_default();
-    let grade = |rank: u32| quality.meaning.value(rank).to_string();
-    let splits: [(_, _, _, &dyn Fn(u32) -> String); 2] =
-        [("period", &units.periods, None, &date), ("quality", &grades, edge, &grade)];
-    let mut parts = Vec::new();
-    for (by, keys, customary, name) in splits {
-        let mut events: Vec<(u32, u64)> = (0..units.len())
-            .filter(|&unit| units.waits[unit] == wait && keys[unit] != rank::MISSING)
-            .map(|unit| (keys[unit], units.outcomes.weight(unit)))
-            .collect();
-        events.sort_unstable();
-        let total: u64 = events.iter().map(|event| event.1).sum();
-        let up_to = events.chunk_by(|one, other| one.0 == other.0).scan(0, |sum, tied| {
-            *sum += tied.iter().map(|event| event.1).sum::<u64>();
-            Some((tied[0].0, *sum))
-        });
-        let cuts: Vec<(u32, u64)> = up_to.filter(|&(_, sum)| sum < total).collect();
-        // Investment grade is the natural cut, where a fifth of the events or more lie on each side of it.
-        let is_balanced = |edge: &u32| {
-            (total..=4 * total)
-                .contains(&(5 * events.iter().filter(|event| event.0 <= *edge).map(|event| event.1).sum::<u64>()))
-        };
-        let Some(even) = cuts.iter().min_by_key(|(_, sum)| (2 * sum).abs_diff(total)).map(|cut| cut.0) else {
-            continue;
-        };
-        let cut = customary.filter(is_balanced).unwrap_or(even);
-        for range in [0..=cut, cut + 1..=rank::MISSING - 1] {
-            let inside = || keys.iter().copied().filter(|key| range.contains(key));
-            let [from, to] = [inside().min(), inside().max()].map(|key| name(key.unwrap_or(cut)));
-            parts.push((
-                by,
-                if from == to { from } else { format!("{from} to {to}") },
-                keys.iter().map(|key| range.contains(key)).collect(),
-            ));
-        }
-    }
-    parts
-}
-
-/// The sum of the two percentiles within each date, as ranks.
-fn combine(sample: &Sample) -> Vec<u32> {
-    let units = &sample.units;
-    let ladders =
-        [0, 1].map(|side| Ladder::by_period(&sample.series[side].score.ranks, &units.periods, &units.outcomes));
-    let sum = |unit: usize| {
-        let date = ladders[0].partition_point(|ladder| ladder.period < units.periods[unit]);
-        let [one, other] = [0, 1].map(|side| ladders[side][date].tie_of(sample.series[side].score.ranks[unit]));
-        let size = ladders[0][date].members;
-        rank::percentile(
-            2 * size - one.above - one.members - other.above - other.members,
-            one.members + other.members,
-            size,
-        )
-    };
-    dense::ranks((0..units.len()).map(sum).collect::<Vec<f64>>()).0
-}
-
-fn power_with_combination(
-    sample: &Sample,
-    settings: &HeadToHeadSettings,
-) -> (Vec<Curve>, Vec<Comparison>, Vec<Tradeoff>) {
-    let combined = combine(sample);
-    let (mut curves, _, mut rankings) = power::measure(sample, settings.confidence);
-    let blank = Curve {
-        name: "Combined".into(),
-        measure: "Combined".into(),
-        horizon: curves[0].horizon,
-        reason: sample.defect.clone(),
-        ..Curve::default()
-    };
-    let mut tradeoffs = Vec::new();
-    if sample.defect.is_some() {
-        curves.push(blank);
-    } else {
-        rankings.push(Auc::new(&combined, &sample.units.outcomes));
-        curves.push(blank.measured(&rankings[2], settings.confidence, &|_| None));
-        let better = usize::from(curves[1].auc > curves[0].auc);
-        let named = |index: usize| (curves[index].name.as_str(), &rankings[index].roc);
-        tradeoffs.extend([1 - better, 2].map(|other| Tradeoff::new(named(better), named(other), settings.type_ii.0)));
-    }
-    let comparisons = power::compare_all(&curves, &rankings, settings.confidence);
-    (curves, comparisons, tradeoffs)
 }
 
 fn verdict(

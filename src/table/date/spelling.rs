@@ -1,63 +1,9 @@
-//! Reads dates. Day first or month first is decided from a whole column, never cell by cell.
+//! Reads one cell as a date.
 
-use std::fmt;
+use super::{Date, days_in};
+use crate::study::DateOrder;
 
-use super::{Table, number};
-use crate::{
-    error::{Error, Result, fail},
-    limits,
-    study::DateOrder,
-    words,
-};
-
-/// Months since January of the year 0.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Month(pub u32);
-
-impl fmt::Display for Month {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        write!(formatter, "{}-{:02}", self.0 / 12, self.0 % 12 + 1)
-    }
-}
-
-/// A calendar day. A month, quarter or year stands for its last day.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Date(u32);
-
-impl Date {
-    pub const EARLIEST: Self = Self(0);
-
-    fn new(year: u32, month: u32, day: Option<u32>) -> Option<Self> {
-        let last = days_in(year, month);
-        let day = day.unwrap_or(last);
-        let is_valid = limits::YEARS.contains(&year) && (1..=12).contains(&month) && (1..=last).contains(&day);
-        is_valid.then(|| Self((year * 12 + month - 1) * 32 + day))
-    }
-
-    pub fn end_of(month: Month) -> Self {
-        Self(month.0 * 32 + days_in(month.0 / 12, month.0 % 12 + 1))
-    }
-
-    pub fn month(self) -> Month {
-        Month(self.0 / 32)
-    }
-}
-
-impl fmt::Display for Date {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        write!(formatter, "{}-{:02}", self.month(), self.0 % 32)
-    }
-}
-
-fn days_in(year: u32, month: u32) -> u32 {
-    match month {
-        2 => 28 + u32::from(year.is_multiple_of(4) && (!year.is_multiple_of(100) || year.is_multiple_of(400))),
-        4 | 6 | 9 | 11 => 30,
-        _ => 31,
-    }
-}
-
-const ORDERS: [DateOrder; 3] = [DateOrder::DayFirst, DateOrder::MonthFirst, DateOrder::YearFirst];
+pub(super) const ORDERS: [DateOrder; 3] = [DateOrder::DayFirst, DateOrder::MonthFirst, DateOrder::YearFirst];
 
 pub fn is_date(cell: &str) -> bool {
     cell.len() <= 60 && ORDERS.iter().any(|&order| read(cell, order).is_some())
@@ -199,82 +145,6 @@ fn word_token(word: &str) -> Option<Option<Token>> {
         _ if ["st", "nd", "rd", "th", "m", "de", "of"].contains(&word) || abbreviates(WEEKDAYS) => Some(None),
         _ => None,
     }
-}
-
-/// The date of each distinct label of a column; `None` for a missing one. Only rows that are `kept` can be at fault.
-pub fn read_column(table: &Table, column: &str, kept: impl Fn(usize) -> bool) -> Result<Vec<Option<Date>>> {
-    let labels = table.labels(column)?;
-    let is_missing =
-        |label: &str| number::is_missing(label) || label == "NaT" || table.settings().is_stated_missing(label);
-    let mut first_rows = vec![usize::MAX; labels.distinct()];
-    for (row, &code) in labels.codes.iter().enumerate().rev().filter(|&(row, _)| kept(row)) {
-        first_rows[code as usize] = row;
-    }
-    let is_needed: Vec<bool> =
-        labels.iter().zip(&first_rows).map(|(label, &row)| row != usize::MAX && !is_missing(label)).collect();
-    let first_row_where = |test: &dyn Fn(usize) -> bool| {
-        (0..labels.distinct()).filter(|&code| is_needed[code] && test(code)).map(|code| first_rows[code]).min()
-    };
-
-    let stated = table.settings().date_order;
-    let orders = stated.map_or(ORDERS.to_vec(), |order| vec![order]);
-    let mut readings: Vec<(DateOrder, Vec<Option<Date>>)> =
-        orders.into_iter().map(|order| (order, labels.iter().map(|label| read(label, order)).collect())).collect();
-    // 31/08/15 could be 15 August 2031, but only dashes are written that way.
-    readings.retain(|(order, _)| {
-        stated.is_some() || *order != DateOrder::YearFirst || labels.iter().any(|label| label.contains('-'))
-    });
-    // Rows that a filter leaves out still show how the column is written.
-    let merit = |dates: &[Option<Date>]| {
-        (
-            dates.iter().zip(&is_needed).filter(|&(date, &needed)| needed && date.is_some()).count(),
-            dates.iter().flatten().count(),
-        )
-    };
-    let best = readings.iter().map(|(_, dates)| merit(dates)).max();
-    readings.retain(|(_, dates)| Some(merit(dates)) == best);
-
-    let dates = &readings[0].1;
-    if let Some(row) = first_row_where(&|code| dates[code].is_none()) {
-        let (place, cell) = (table.place(row, column), labels.at(row));
-        if is_date(cell) {
-            fail!(
-                "{place}: {} has its day and month in another order than the rest of the column. Write all its dates one way.",
-                words::quoted(cell)
-            );
-        }
-        let (first, last) = (limits::YEARS.start(), limits::YEARS.end());
-        fail!(
-            "{place}: {} is not a date from {first} to {last}. Write it like 2015-08-31, or leave the cell blank.",
-            words::quoted(cell)
-        );
-    }
-    if let Some(row) = first_row_where(&|code| readings.iter().any(|(_, other)| other[code] != dates[code])) {
-        let meanings: Vec<(DateOrder, Date)> =
-            readings.iter().filter_map(|(order, dates)| Some((*order, dates[labels.codes[row] as usize]?))).collect();
-        return Err(which_order(&table.place(row, column), labels.at(row), &meanings));
-    }
-    let dates = readings.swap_remove(0).1;
-    Ok(dates.into_iter().zip(is_needed).map(|(date, needed)| date.filter(|_| needed)).collect())
-}
-
-fn which_order(place: &str, cell: &str, meanings: &[(DateOrder, Date)]) -> Error {
-    let answers: Vec<(&str, String)> = meanings
-        .iter()
-        .map(|(order, date)| match order {
-            DateOrder::DayFirst => ("day_first", format!("Day first: {date}")),
-            DateOrder::MonthFirst => ("month_first", format!("Month first: {date}")),
-            DateOrder::YearFirst => ("year_first", format!("Year first: {date}")),
-        })
-        .collect();
-    let values: Vec<String> = answers.iter().map(|(value, _)| words::quoted(value)).collect();
-    Error::new(format!(
-        "{place}: the date {} is ambiguous, and no other date in the column settles it. Say whether the day or the month \
-         comes first (read.date_order: {}).",
-        words::quoted(cell),
-        values.join(" or ")
-    ))
-    .asking(&["read", "date_order"], &answers.iter().map(|(value, label)| (*value, label.as_str())).collect::<Vec<_>>())
 }
 
 #[cfg(test)]

@@ -1,127 +1,21 @@
-//! A logit on financial ratios: preparing them, fitting it, and its cross-fitted PD as a measure.
+//! The rows that a logit is fitted to, and its fits.
 
-use std::rc::Rc;
-
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
-
-use super::{
-    settings::{Clipped, Folds, Horizon, Strength},
-    target::Target,
-};
+use super::{MissingCells, ModelSettings, Penalty, ratio::Ratio};
 use crate::{
-    error::{Error, Result, fail},
-    panel::{
-        Book, Meaning, Measure,
-        units::{Request, Timing, Units},
-    },
+    analysis::target::Target,
+    error::{Result, fail},
+    panel::{Book, Measure, units::Units},
     stats::{
-        dense,
         linear::{Cholesky, Columns, pack},
         logit::{self, Fit, Logit, Status},
         pick,
         random::Random,
-        rank::MISSING,
         sort,
     },
-    study::Riskier,
     words,
 };
 
 const MOST_RATIOS: usize = 200;
-/// The interquartile range of a standard normal.
-const NORMAL_SPREAD: f64 = 1.349;
-
-#[derive(Clone, Copy, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-pub enum Penalty {
-    #[default]
-    None,
-    Ridge,
-    Firth,
-}
-
-#[derive(Clone, Copy, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-pub enum MissingCells {
-    /// Keeps complete rows only.
-    #[default]
-    Drop,
-    Median,
-}
-
-#[derive(Clone, PartialEq, Deserialize, Serialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub struct ModelSettings {
-    /// Columns of the file.
-    pub ratios: Vec<String>,
-    /// Clips each ratio at this quantile and at one minus it.
-    pub winsorize: Option<Clipped>,
-    #[serde(default)]
-    pub penalty: Penalty,
-    /// The ridge's strength, on ratios scaled to a like spread.
-    #[serde(default)]
-    pub ridge: Strength,
-    #[serde(default)]
-    pub missing: MissingCells,
-    /// Panel: the event is a default within this many months, 12 unless stated.
-    pub horizon: Option<Horizon>,
-    /// Each row's PD comes from a fit to the other folds.
-    #[serde(default)]
-    pub folds: Folds,
-}
-
-/// How a ratio is clipped, centred and scaled. Quartiles do this, because outliers own a ratio's mean and deviation.
-pub struct Ratio<'a> {
-    pub measure: &'a Measure,
-    bounds: [f64; 2],
-    pub median: f64,
-    /// Zero for a constant.
-    pub spread: f64,
-}
-
-impl<'a> Ratio<'a> {
-    fn new(measure: &'a Measure, units: &Units, clipped: f64) -> Self {
-        let ranks = pick(&measure.ranks, &units.cells);
-        let present = sort::order_by(ranks.len(), &[&ranks])
-            .into_iter()
-            .map(|unit| unit as usize)
-            .filter(|&unit| ranks[unit] != MISSING);
-        let reached: Vec<(u64, f64)> = present
-            .scan(0, |total, unit| {
-                *total += units.outcomes.weight(unit);
-                Some((*total, measure.meaning.number(ranks[unit])?))
-            })
-            .collect();
-        let quantile = |share: f64| {
-            let Some(&(total, _)) = reached.last() else { return 0.0 };
-            let position = share * (total - 1) as f64;
-            let [below, above] = [position.floor(), position.ceil()]
-                .map(|at| reached[reached.partition_point(|entry| entry.0 as f64 <= at)].1);
-            below + (above - below) * position.fract()
-        };
-        let bounds = [quantile(clipped), quantile(1.0 - clipped)];
-        let spreads = [0.25, 0.05, 0.0]
-            .map(|tail: f64| (quantile(1.0 - tail.max(clipped)) - quantile(tail.max(clipped))) / NORMAL_SPREAD);
-        let unclipped = [f64::MIN, f64::MAX];
-        Self {
-            measure,
-            bounds: if clipped > 0.0 { bounds } else { unclipped },
-            median: quantile(0.5),
-            spread: spreads.into_iter().find(|&spread| spread > 0.0).unwrap_or(0.0),
-        }
-    }
-
-    fn standardised(&self, cell: u32) -> f64 {
-        let value = Some(self.measure.ranks[cell as usize])
-            .filter(|&rank| rank != MISSING)
-            .and_then(|rank| self.measure.meaning.number(rank));
-        // The bound keeps squares finite whatever the file holds.
-        value.map_or(0.0, |value| {
-            ((value.clamp(self.bounds[0], self.bounds[1]) - self.median) / self.spread).clamp(-1e100, 1e100)
-        })
-    }
-}
 
 /// The distinct rows to fit, in an order that does not depend on the file's.
 pub struct Training<'a> {
@@ -259,29 +153,4 @@ impl<'a> Training<'a> {
             fits.iter().filter(|fit| fit.status != Status::Converged).count(),
         ))
     }
-}
-
-/// Adds a model's cross-fitted PD to the book, for every cell that has its ratios.
-pub fn add_measure(book: &mut Book, name: &str, settings: &ModelSettings) -> Result<()> {
-    let training = Training::new(book, settings)?;
-    training.defect.iter().try_for_each(|defect| Err(Error::new(defect)))?;
-    let needed =
-        training.ratios.iter().filter(|_| settings.missing == MissingCells::Drop).map(|ratio| (ratio.measure, 0));
-    let cells = book.units(&Request { scores: needed.collect(), universe: None, timing: Timing::Present })?.cells;
-    let (scores, troubled) = training.cross_fitted(book, &cells, settings.folds.0).map_err(Error::new)?;
-    let mut by_cell = vec![f64::NAN; training.ratios[0].measure.ranks.len()];
-    cells.iter().zip(scores).for_each(|(&cell, score)| by_cell[cell as usize] = score);
-    // Ranked by the linear predictor, because PDs saturate into false ties.
-    let (ranks, levels) = dense::ranks(by_cell);
-    let levels = Rc::new(levels.iter().map(|score| 1.0 / (1.0 + libm::exp(-score))).collect());
-    book.measures.push(Measure {
-        name: name.into(),
-        ranks,
-        meaning: Meaning::Numeric { levels, riskier: Riskier::High, unit: None },
-    });
-    if troubled > 0 {
-        let fits = settings.folds.0;
-        book.report.warnings.push(format!("{troubled} of the {fits} fits behind {} are separated or did not converge. Use a ridge or Firth's penalty.", words::quoted(name)));
-    }
-    Ok(())
 }

@@ -1,10 +1,13 @@
 //! Has the book drifted? The population stability index, and the ECB's tests of the migration matrix.
 
+mod matrix;
+
 use std::collections::BTreeMap;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+pub use self::matrix::MatrixStability;
 use super::{
     Context, Finding,
     migration::{
@@ -19,7 +22,7 @@ use crate::{
         Book, Measure,
         units::{Request, Timing, Units},
     },
-    stats::{distribution::normal_tail, markov::Square, rank},
+    stats::rank,
     words,
 };
 
@@ -64,26 +67,6 @@ pub struct DatedPsi {
     pub light: Option<Light>,
 }
 
-#[derive(Serialize, JsonSchema)]
-pub struct MatrixStability {
-    /// The matrix weighted bandwidth of downgrades and of upgrades; null if there are none.
-    pub upper: Option<f64>,
-    pub lower: Option<f64>,
-    pub tests: Vec<CellTest>,
-}
-
-/// Is a move commoner than its neighbour nearer the diagonal? A small p says that it is.
-#[derive(Serialize, JsonSchema)]
-pub struct CellTest {
-    pub from: String,
-    pub to: String,
-    pub share: f64,
-    pub neighbour: f64,
-    /// Null where the two cells have no variance.
-    pub z: Option<f64>,
-    pub p: Option<f64>,
-}
-
 /// A bin that is empty on one side counts there as half an obligor; one that is empty on both is skipped.
 fn psi(before: &[u64], after: &[u64]) -> f64 {
     let totals = [before, after].map(|counts| counts.iter().sum::<u64>() as f64);
@@ -92,45 +75,6 @@ fn psi(before: &[u64], after: &[u64]) -> f64 {
         if one + other == 0 { 0.0 } else { (new - old) * libm::log(new / old) }
     };
     before.iter().zip(after).map(term).sum()
-}
-
-impl MatrixStability {
-    /// `counts` has a row and a column for each grade, then columns for default and withdrawal.
-    fn new(counts: &Square, grades: &[String]) -> Self {
-        let size = grades.len();
-        let cells = || (0..size).flat_map(|from| (0..size).map(move |to| (from, to)));
-        let bandwidth = |is_upper: bool| {
-            let side = || cells().filter(|(from, to)| from != to && (to > from) == is_upper);
-            let most: f64 = side().map(|(from, to)| from.max(size - 1 - from) as f64 * counts[(from, to)]).sum();
-            (most > 0.0)
-                .then(|| side().map(|(from, to)| from.abs_diff(to) as f64 * counts[(from, to)]).sum::<f64>() / most)
-        };
-        let (starters, arrivals) = (counts.column_sum(), counts.row_sum());
-        // A book rated in letters leaves the notches between them empty, and those are no neighbours.
-        let is_used = |grade: &usize| starters[*grade] + arrivals[*grade] > 0.0;
-        let nearer = |from: usize, to: usize| {
-            if to > from { (from..to).rfind(is_used) } else { (to + 1..=from).find(is_used) }.unwrap_or(from)
-        };
-        let test = |(from, to): (usize, usize)| {
-            let [share, neighbour] = [to, nearer(from, to)].map(|end| counts[(from, end)] / starters[from]);
-            let variance =
-                (share * (1.0 - share) + neighbour * (1.0 - neighbour) + 2.0 * share * neighbour) / starters[from];
-            let z = (variance > 0.0).then(|| (neighbour - share) / variance.sqrt());
-            CellTest {
-                from: grades[from].clone(),
-                to: grades[to].clone(),
-                share,
-                neighbour,
-                z,
-                p: z.map(|z| normal_tail(-z)),
-            }
-        };
-        Self {
-            upper: bandwidth(true),
-            lower: bandwidth(false),
-            tests: cells().filter(|&(from, to)| from != to && starters[from] > 0.0 && is_used(&to)).map(test).collect(),
-        }
-    }
 }
 
 /// The names of the bins, and each unit's.

@@ -1,4 +1,4 @@
-import type { Cell } from "../../../build/page.js";
+import type { Cell } from "../../build/page.js";
 
 /** The class of each column: numbers go to the right, and long text may wrap. */
 export function alignments(columns: readonly string[], rows: readonly Cell[][]): (string | undefined)[] {

@@ -1,0 +1,85 @@
+// Times the shipped wasm.
+import { execFileSync } from "node:child_process";
+import { readFileSync, writeFileSync } from "node:fs";
+import { connect, Engine, initSync } from "../build/engine.js";
+import { stop } from "../scripts/shell.ts";
+import { getIn } from "../www/page/path.ts";
+import { panel, ratioNames, ratios } from "./data.ts";
+import { median, type Timing } from "./timing.ts";
+
+const stages = new Map<string, number>();
+initSync({ module: readFileSync("dist/notchwise.wasm") });
+connect({
+  progress: (stage) => void stages.set(stage, performance.now()),
+  start: () => false,
+  nextSlice: () => Promise.reject(),
+  wantsPreview: () => false,
+  preview() {},
+  crashed: stop,
+});
+
+export function flat(columns: string[], analysis: object): object {
+  const measures = Object.fromEntries(columns.map((column) => [column, { column, riskier: "high" }]));
+  return { version: 1, seed: 1, data: { outcome: { column: "y", events: ["1"] } }, measures, analyses: [analysis] };
+}
+
+/** Peers get their numbers already in memory, so `analysis` starts as the file's last piece is read, and includes sorting. */
+export async function ours(
+  path: string,
+  study: object,
+  field: string,
+  part: "reading" | "analysis" = "analysis",
+): Promise<Timing> {
+  const bytes = readFileSync(path);
+  const seconds: number[] = [];
+  let value = Number.NaN;
+  for (let repeat = 0; repeat < 5; repeat++) {
+    const [engine, start] = [new Engine(path, bytes.length, bytes), performance.now()];
+    value = Number(getIn(await engine.analyze(JSON.stringify(study)), field.split(".")));
+    const [from = 0, to = 0] =
+      part === "reading"
+        ? [start, stages.get("Arranging the rows")]
+        : [stages.get("Reading the file"), performance.now()];
+    seconds.push((to - from) / 1000);
+    engine.free();
+  }
+  return { seconds: median(seconds), value };
+}
+
+export const each = ({ seconds, value }: Timing, count: number): Timing => ({ seconds: seconds / count, value });
+
+/** The first thousand samples also measure AUC and banding, so a fit is timed on the later ones. */
+export async function logit(): Promise<Timing> {
+  const study = (samples: number): object =>
+    flat([], { kind: "consistency", ratios: ratioNames, rates: [0.2], samples });
+  const [short, long] = [
+    await ours(ratios(), study(1000), "analyses.0.coefficients.1"),
+    await ours(ratios(), study(3000), "analyses.0.coefficients.1"),
+  ];
+  return each({ ...long, seconds: long.seconds - short.seconds }, 2000);
+}
+
+export function read(): Promise<Timing> {
+  const measures = {
+    rating: { column: "rating", scale: "sp" },
+    edf: { column: "edf", riskier: "high" },
+    roa: { column: "roa", riskier: "low" },
+  };
+  const data = { id: "firm", date: "date", group: "sector", history: "snapshots", rating: "rating" };
+  return ours(panel(1e6), { version: 1, data, measures, analyses: [] }, "data.rows.read", "reading");
+}
+
+export function withWorkers(count: number): Timing {
+  writeFileSync(
+    "build/bench/cores.cjs",
+    `require("node:os").availableParallelism = () => ${count}; require("node:module").syncBuiltinESMExports();`,
+  );
+  writeFileSync(
+    "build/bench/study.json",
+    JSON.stringify(flat([], { kind: "consistency", ratios: ratioNames, samples: 6000 })),
+  );
+  const args = ["--require", "./build/bench/cores.cjs", "dist/command.js", "run", "build/bench/study.json", ratios()];
+  const start = performance.now();
+  const value = JSON.parse(execFileSync(process.execPath, args, { encoding: "utf8" })).analyses[0].designs[0].mean;
+  return { seconds: (performance.now() - start) / 1000, value };
+}
