@@ -4,7 +4,7 @@ use std::hash::BuildHasher;
 
 use wide::bytemuck::cast;
 
-use super::record::{Block, Packed};
+use super::record::{Block, Packed, grow};
 use crate::stats::codes::CodeIndex;
 
 #[derive(Default)]
@@ -56,8 +56,7 @@ impl LabelsBuilder {
 
     /// Cells are cut to `longest` bytes, which is more than a short one has.
     pub fn extend(&mut self, block: &Block, column: usize, longest: usize) {
-        let (first, mut row) = (self.labels.codes.len(), 0);
-        self.labels.codes.resize(first + block.rows, 0);
+        let (first, mut row) = (grow(&mut self.labels.codes, block), 0);
         while row < block.rows {
             // Labels have no spaces around them, so a cell that is found as it stands needs no trimming.
             let (keys, index) = (&self.keys[..], self.index.finder());

@@ -9,6 +9,7 @@ mod header;
 mod label_column;
 pub mod number;
 mod number_column;
+mod plain_number;
 pub mod profile;
 mod record;
 mod rows;

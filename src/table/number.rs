@@ -1,8 +1,5 @@
 //! Reads one cell as a number, in the spellings that spreadsheets and people use.
 
-use wide::{bytemuck::cast, i16x8, u8x16, u16x8};
-
-use super::record::Packed;
 use crate::study::{Decimal, Unit};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -134,48 +131,15 @@ fn plain_digits(digits: &str, decimal: Decimal) -> Option<String> {
     (well_grouped && all_digits).then(|| format!("0{}.{fraction}0", groups.concat()))
 }
 
-/// The common case, quickly: a plain number in the given spelling. Whatever it accepts, [`read`] reads alike.
-#[inline]
-pub fn read_plain(cell: &str, decimal: Option<Decimal>) -> Option<f64> {
-    if let Some(short) = Packed::of(cell).filter(|_| cell.len() < 16) {
-        return read_short(short, decimal);
-    }
-    let value: f64 = fast_float2::parse(cell).ok().filter(|_| decimal == Some(Decimal::Point))?;
-    value.is_finite().then_some(value + 0.0)
-}
-
-/// [`read_plain`] for a cell of up to 15 bytes, on all of them at once, with no branch that depends on its length.
-#[inline(always)]
-pub fn read_short(cell: Packed, decimal: Option<Decimal>) -> Option<f64> {
-    const POWERS: [f64; 16] = [1e15, 1e14, 1e13, 1e12, 1e11, 1e10, 1e9, 1e8, 1e7, 1e6, 1e5, 1e4, 1e3, 1e2, 1e1, 1e0];
-    const LANES: u8x16 = u8x16::from_array([0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15]);
-    let lanes_of = |byte: u8| cell.0.simd_eq(u8x16::splat(byte)).to_bitmask();
-    let values = cell.0 - u8x16::splat(b'0');
-    let is_digit = values.min(u8x16::splat(9)).simd_eq(values);
-    let (digits, minus) = (is_digit.to_bitmask(), lanes_of(b'-') & 1);
-    let marks = decimal.map_or(0, |decimal| lanes_of(if decimal == Decimal::Point { b'.' } else { b',' }));
-    let (filled, first_mark) = (cell.filled(), marks & marks.wrapping_neg());
-    if digits == 0 || digits | minus | first_mark != filled || filled > 0x7fff {
-        return None;
-    }
-    // The whole part moves up into the point's place, which leaves sixteen digits that start with a zero.
-    let point = (marks | !filled).trailing_zeros() as u8 & 15;
-    let moved = LANES + LANES.min(u8x16::splat(point)).simd_eq(LANES);
-    let pairs: u16x8 = cast((values & is_digit).shuffle_zeroing(moved));
-    let twos: i16x8 = cast((pairs * u16x8::splat(10 << 8 | 1)) >> 8);
-    let [high, low]: [u64; 2] = cast(twos.dot(i16x8::from_array([100, 1, 100, 1, 100, 1, 100, 1])));
-    let eight = |fours: u64| (fours.wrapping_mul(10_000 << 32 | 1) >> 32) as i64;
-    let whole = eight(high) * 100_000_000 + eight(low);
-    // Both numbers are exact, so their quotient is correctly rounded.
-    Some((whole * (1 - 2 * i64::from(minus))) as f64 / POWERS[usize::from(point)])
-}
-
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::testing::seeded;
+    use crate::{
+        table::plain_number::{read_percentage, read_plain},
+        testing::seeded,
+    };
 
     fn value(cell: &str, decimal: Decimal) -> Option<f64> {
         match read(cell, None) {
@@ -249,6 +213,12 @@ mod tests {
                     prop_assert_eq!(Some(whole), general);
                 }
             }
+        }
+
+        #[test]
+        fn the_quick_path_for_percentages_agrees(cell in "-?[0-9]{0,7}\\.?[0-9]{1,6}%") {
+            prop_assert_eq!(read_percentage(&cell, Some(Decimal::Point), None).map(f64::to_bits), value(&cell, Decimal::Point).map(f64::to_bits));
+            prop_assert_eq!(read_percentage(&cell, Some(Decimal::Point), Some(Unit::Percent)), cell.trim_end_matches('%').parse().ok());
         }
 
         #[test]

@@ -6,7 +6,8 @@ use super::{
     dialect::Dialect,
     label_column::{Labels, LabelsBuilder},
     number::{self, Cell},
-    record::{Block, Packed},
+    plain_number,
+    record::{Block, Packed, grow},
 };
 use crate::{
     error::{Error, Result},
@@ -81,11 +82,10 @@ impl NumbersBuilder {
     }
 
     pub fn extend(&mut self, block: &Block, column: usize) {
-        let (first, mut row) = (self.values.len(), 0);
-        self.values.resize(first + block.rows, 0.0);
+        let (first, mut row) = (grow(&mut self.values, block), 0);
         while row < block.rows {
             let (values, decimal, missing) = (&mut self.values[first..], self.decimal, &self.short_missing[..]);
-            let end = block.read_short(column, row, values, |cell| match number::read_short(cell, decimal) {
+            let end = block.read_short(column, row, values, |cell| match plain_number::read_short(cell, decimal) {
                 _ if missing.contains(&cell) => Some(f64::NAN),
                 None if cell.filled() == 0 => Some(f64::NAN),
                 value => value,
@@ -102,8 +102,12 @@ impl NumbersBuilder {
         if cell.is_empty() || self.settings.is_stated_missing(cell) {
             return f64::NAN;
         }
-        if let Some(value) = number::read_plain(cell, self.decimal) {
+        if let Some(value) = plain_number::read_plain(cell, self.decimal) {
             self.has_bare |= value != 0.0;
+            return value;
+        }
+        if let Some(value) = plain_number::read_percentage(cell, self.decimal, self.unit) {
+            self.first_marked.get_or_insert(row);
             return value;
         }
         let (value, marked) = match number::read(cell, self.unit) {

@@ -92,6 +92,21 @@ impl<'a> Block<'a> {
     }
 }
 
+/// Follows a copied row, so that its last cells too can be loaded 16 bytes at a time.
+pub(super) const SLACK: &str = "                ";
+
+/// Makes room for a block's rows, and returns where it starts.
+#[inline(always)]
+pub fn grow<T: Clone + Default>(values: &mut Vec<T>, block: &Block) -> usize {
+    // In wasm, filling memory is a call that takes longer than the rest of a single row's work.
+    if block.rows == 1 {
+        values.push(T::default())
+    } else {
+        values.resize(values.len() + block.rows, T::default())
+    }
+    values.len() - block.rows
+}
+
 /// One row of the file.
 #[derive(Clone, Copy)]
 pub struct Record<'a>(Block<'a>);
@@ -110,6 +125,7 @@ impl<'a> Record<'a> {
     }
 
     /// The cell without the spaces around it; blank beyond the row's end.
+    #[inline]
     pub fn cell(&self, index: usize) -> &'a str {
         self.0.cell(0, index)
     }
@@ -137,11 +153,13 @@ impl OwnedRecord {
     }
 
     pub fn from_cells<'a>(line: u64, cells: impl Iterator<Item = &'a str>) -> Self {
-        let (mut text, mut starts) = (String::new(), vec![0]);
+        let (mut text, mut starts) = (String::with_capacity(128), Vec::with_capacity(16));
+        starts.push(0);
         for cell in cells {
             text.extend([cell, ","]);
             starts.push(text.len() as u32);
         }
+        text.push_str(SLACK);
         Self { line, text, starts }
     }
 

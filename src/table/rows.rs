@@ -110,7 +110,7 @@ impl Rows<'_> {
     /// only a glance at their first cell.
     fn sort_block(&mut self, block: Block) -> Result<(), Stop> {
         let has_room = (self.shape.rows + block.rows) as u64 <= self.most_rows;
-        if block.width != self.dialect.width || block.spans_lines || self.dialect.wide.is_some() || !has_room {
+        if block.rows == 1 || block.width != self.dialect.width || self.dialect.wide.is_some() || !has_room {
             return block.records().try_for_each(|record| self.sort_record(record));
         }
         let mut start = 0;

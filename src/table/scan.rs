@@ -51,12 +51,11 @@ impl Scanner {
     /// Fills the two lists, up to the first irregular quote. Returns their numbers of marks, and whether there are quotes.
     fn mark(&mut self, bytes: &[u8]) -> (usize, usize, bool) {
         let (whole, rest) = bytes.as_chunks::<64>();
-        let mut last = [0x80; 64];
-        last[..rest.len()].copy_from_slice(rest);
+        let last = (!rest.is_empty()).then(|| std::array::from_fn(|at| rest.get(at).copied().unwrap_or(0x80)));
         let (mut cells, mut lines, mut has_quotes) = (0, 0, false);
         // What the last byte of the piece before was: within quotes, a closing quote, the end of a cell.
         let (mut was_inside, mut had_closed, mut had_ended) = (0u64, 0, 1);
-        for (piece, offset) in whole.iter().chain([&last]).zip((1..).step_by(64)) {
+        for (piece, offset) in whole.iter().chain(&last).zip((1..).step_by(64)) {
             let [separators, quotes, mut line_ends] = classify(piece, self.separator);
             let (mut ends, mut faults) = (separators | line_ends, 0);
             if quotes | was_inside | had_closed != 0 {

@@ -6,7 +6,7 @@
 use std::io::{self, Read};
 
 use super::{
-    record::Block,
+    record::{Block, SLACK},
     scan::{Scanner, line_end_length},
     text,
 };
@@ -136,6 +136,7 @@ impl Splitter {
     /// The plain way, which takes any record. Returns its length with its line end; `None` if a quote stays open.
     fn split_one(&mut self, text: &str, visit: &mut Visitor) -> Result<Option<usize>, Stop> {
         let Some(end) = self.unquote(text)? else { return Ok(None) };
+        self.unquoted.push_str(SLACK);
         let breaks = line_breaks(&text.as_bytes()[..end]);
         visit(Block { spans_lines: breaks > 0, ..Block::single(self.line, &self.unquoted, &self.starts) })?;
         self.line += breaks + 1;
