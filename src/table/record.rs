@@ -2,11 +2,13 @@
 
 use wide::u8x16;
 
-/// Rows of one width on consecutive lines. Columns are read a block at a time, in loops that do one thing.
+/// Rows of one width on evenly spaced lines. Columns are read a block at a time, in loops that do one thing.
 #[derive(Clone, Copy)]
 pub struct Block<'a> {
     /// The line on which the first row starts, from 1.
     pub line: u64,
+    /// The lines from one row to the next. Those between are empty.
+    pub spacing: u64,
     pub rows: usize,
     pub width: usize,
     /// Whether a quoted cell holds a line break. Such a row is a block of its own.
@@ -16,7 +18,7 @@ pub struct Block<'a> {
     pub(super) text: &'a str,
     /// Where each cell starts, then where one more would. One byte lies between cells.
     pub(super) starts: &'a [u32],
-    /// Entries of `starts` from one row to the next: one more than the width if a line end is two bytes.
+    /// Entries of `starts` from one row to the next: more than the width if several bytes lie between rows.
     pub(super) stride: usize,
 }
 
@@ -24,13 +26,13 @@ impl<'a> Block<'a> {
     /// One row, of cells that are already unquoted.
     pub(super) fn single(line: u64, text: &'a str, starts: &'a [u32]) -> Self {
         let width = starts.len() - 1;
-        Self { line, rows: 1, width, spans_lines: false, has_quotes: false, text, starts, stride: width }
+        Self { line, spacing: 1, rows: 1, width, spans_lines: false, has_quotes: false, text, starts, stride: width }
     }
 
     #[inline]
     pub fn part(self, rows: std::ops::Range<usize>) -> Self {
         let starts = &self.starts[rows.start * self.stride..];
-        Self { line: self.line + rows.start as u64, rows: rows.len(), starts, ..self }
+        Self { line: self.line + rows.start as u64 * self.spacing, rows: rows.len(), starts, ..self }
     }
 
     #[inline]

@@ -46,13 +46,13 @@ impl Shape {
         run.first_line + ((row - run.first_row) / self.rows_a_line) as u64 * run.spacing
     }
 
-    /// Adds rows for `count` consecutive lines.
-    fn add(&mut self, line: u64, count: usize) {
+    fn add(&mut self, Block { line, spacing, rows: count, .. }: Block) {
         let lines_in = |run: &Run| ((self.rows - run.first_row) / self.rows_a_line) as u64;
         match self.runs.last_mut() {
-            Some(run) if line == run.first_line + lines_in(run) * run.spacing && (count == 1 || run.spacing == 1) => {}
+            Some(run)
+                if line == run.first_line + lines_in(run) * run.spacing && (count == 1 || run.spacing == spacing) => {}
             Some(run) if count == 1 && lines_in(run) == 1 => run.spacing = line - run.first_line,
-            _ => self.runs.push(Run { first_row: self.rows, first_line: line, spacing: 1 }),
+            _ => self.runs.push(Run { first_row: self.rows, first_line: line, spacing }),
         }
         self.rows += count * self.rows_a_line;
     }
@@ -109,6 +109,7 @@ impl Rows<'_> {
     /// Does what [`Self::sort_record`] would do to each row. A row with plain data below it is no footer, so most need
     /// only a glance at their first cell.
     fn sort_block(&mut self, block: Block) -> Result<(), Stop> {
+        self.shape.blank_lines += block.rows as u64 * (block.spacing - 1);
         let has_room = (self.shape.rows + block.rows) as u64 <= self.most_rows;
         if block.rows == 1 || block.width != self.dialect.width || self.dialect.wide.is_some() || !has_room {
             return block.records().try_for_each(|record| self.sort_record(record));
@@ -163,12 +164,12 @@ impl Rows<'_> {
     fn accept(&mut self, record: Record) -> Result<(), Stop> {
         self.check(record)?;
         let Some(wide) = &self.dialect.wide else { return self.accept_block(record.block()) };
-        self.shape.add(record.line(), 1);
+        self.shape.add(record.block());
         wide.rows(record).try_for_each(|row| (self.visit)(row.get().block()))
     }
 
     fn accept_block(&mut self, block: Block) -> Result<(), Stop> {
-        self.shape.add(block.line, block.rows);
+        self.shape.add(block);
         (self.visit)(block)
     }
 
@@ -220,9 +221,9 @@ mod tests {
         #[test]
         fn blocks_are_sorted_like_single_rows(lines in prop::collection::vec(prop_oneof![
             9 => "[a-c],[0-9]?,[0-9]?", 2 => " ?,,|", 1 => "id,x,y", 2 => "Total,,[0-9]|Note: a,,",
-        ], 0..120)) {
+        ], 0..120), ending in "\n|\r\r\n") {
             let [in_blocks, singly] = [false, true].map(|is_single| {
-                let written = |line: &String| if is_single { format!("\"\"{line}\n") } else { format!("{line}\n") };
+                let written = |line: &String| if is_single { format!("\"\"{line}{ending}") } else { format!("{line}{ending}") };
                 let text = format!("id,x,y\na,1,2\n{}", lines.iter().map(written).collect::<String>());
                 let (source, settings) = (Bytes { name: String::new(), bytes: text.into() }, ReadSettings::default());
                 let dialect = Dialect::detect(&source, &settings, &["id", "x", "y"], None).unwrap();

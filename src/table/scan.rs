@@ -1,6 +1,6 @@
 //! The splitter's fast path: finds a run of regular rows, 64 bytes at a time (after Langdale and Lemire, 2019).
 //!
-//! Regular rows have one width and one length of line end, and their quotes only ever enclose a whole cell on one line.
+//! Regular rows have one width and the same bytes between them, and their quotes only ever enclose a whole cell on one line.
 
 use wide::u8x16;
 
@@ -35,17 +35,20 @@ impl Scanner {
         let bytes = text.as_bytes();
         let (cells, lines, has_quotes) = self.mark(&bytes[..bytes.len().min(self.window)]);
         let (starts, lines) = (&self.starts[..=cells], &self.lines[..lines]);
-        let ending_at = |after: u32| line_end_length(bytes, after as usize - 1);
-        let ending = ending_at(*lines.first()?);
+        let gap = gap(&bytes[*lines.first()? as usize - 1..]);
         let width = starts.partition_point(|&start| start < lines[0]);
-        let stride = width + ending - 1;
+        let stride = width + gap.len() - 1;
         let is_regular = |&(row, ends): &(usize, &[u32])| {
-            starts.get(row * stride + width) == Some(&ends[0]) && ending_at(ends[0]) == ending
+            let (first, last) = (ends[0] as usize - 1, ends[ends.len() - 1] as usize - 1);
+            starts.get(row * stride + width) == Some(&ends[0])
+                && gap.iter().zip(&bytes[first..]).all(|(one, other)| one == other)
+                && line_end_length(bytes, last) == 1
         };
-        let rows = lines.chunks_exact(ending).enumerate().take_while(is_regular).count();
-        let length = lines[(rows * ending).checked_sub(1)?] as usize;
+        let rows = lines.chunks_exact(gap.len()).enumerate().take_while(is_regular).count();
+        let (length, spacing) = (lines[(rows * gap.len()).checked_sub(1)?] as usize, line_breaks(gap));
         self.expect(length);
-        Some((Block { line, rows, width, spans_lines: false, has_quotes, text, starts: &self.starts, stride }, length))
+        let starts = &self.starts;
+        Some((Block { line, spacing, rows, width, spans_lines: false, has_quotes, text, starts, stride }, length))
     }
 
     /// Fills the two lists, up to the first irregular quote. Returns their numbers of marks, and whether there are quotes.
@@ -75,6 +78,17 @@ impl Scanner {
         }
         (cells, lines, has_quotes)
     }
+}
+
+/// The line end that `bytes` start with, and any one empty line after it. Some programs leave one after every row.
+fn gap(bytes: &[u8]) -> &[u8] {
+    let own = line_end_length(bytes, 0);
+    let is_followed = matches!(bytes.get(own), Some(b'\n' | b'\r'));
+    &bytes[..own + if is_followed { line_end_length(bytes, own) } else { 0 }]
+}
+
+pub fn line_breaks(bytes: &[u8]) -> u64 {
+    memchr::memchr2_iter(b'\n', b'\r', bytes).filter(|&index| !bytes[index..].starts_with(b"\r\n")).count() as u64
 }
 
 /// Of the line end at `index`.

@@ -7,7 +7,7 @@ use std::io::{self, Read};
 
 use super::{
     record::{Block, SLACK},
-    scan::{Scanner, line_end_length},
+    scan::{Scanner, line_breaks, line_end_length},
     text,
 };
 use crate::{error::Error, limits};
@@ -53,7 +53,7 @@ impl Stop {
     }
 }
 
-/// Calls `visit` with every record of `reader`, blank ones too.
+/// Calls `visit` with every record of `reader`. Empty lines are records too, unless they are within the spacing of a block.
 pub fn split(
     mut reader: impl Read,
     separator: u8,
@@ -99,10 +99,6 @@ fn end_of_last_line(bytes: &[u8]) -> usize {
     memchr::memrchr2(b'\n', b'\r', bytes.strip_suffix(b"\r").unwrap_or(bytes)).map_or(0, |index| index + 1)
 }
 
-fn line_breaks(bytes: &[u8]) -> u64 {
-    memchr::memchr2_iter(b'\n', b'\r', bytes).filter(|&index| !bytes[index..].starts_with(b"\r\n")).count() as u64
-}
-
 struct Splitter {
     separator: u8,
     line: u64,
@@ -122,7 +118,7 @@ impl Splitter {
         while start < text.len() {
             if let Some((block, length)) = self.scanner.block(&text[start..], self.line) {
                 visit(block)?;
-                (self.line, start) = (self.line + block.rows as u64, start + length);
+                (self.line, start) = (self.line + block.rows as u64 * block.spacing, start + length);
             } else if let Some(length) = self.split_one(&text[start..], visit)? {
                 self.scanner.expect(length);
                 start += length;
@@ -193,7 +189,10 @@ mod tests {
     fn cells_of(mut bytes: &[u8], chunk: usize) -> Result<Vec<Vec<String>>, Stop> {
         let mut rows = Vec::new();
         split_in_chunks(&mut bytes, b';', chunk, &mut |block| {
-            rows.extend(block.records().map(|record| record.cells().map(String::from).collect()));
+            for record in block.records() {
+                rows.push(record.cells().map(String::from).collect());
+                rows.extend((1..block.spacing).map(|_| vec![String::new()]));
+            }
             Ok(())
         })?;
         Ok(rows)
@@ -219,13 +218,16 @@ mod tests {
         #[test]
         fn scanning_matches_splitting_one_by_one(
             rows in prop::collection::vec(prop_oneof![30 => "(([aé ]{0,9}|\"[a; ]{0,9}\");){2}(b{0,70}|\"a?\")", 1 => "[a; \"\n\r]{0,9}"], 0..90),
-            ending in "\n|\r\n|\r",
+            ending in "(\n|\r\n|\r){1,2}",
         ) {
             let text = rows.join(&ending);
             let [scanned, plain] = [true, false].map(|scans| {
                 let (mut splitter, mut records, mut start) = (Splitter::new(b';'), Vec::new(), 0);
                 let mut visit = |block: Block| {
-                    records.extend(block.records().map(|record| format!("{} {:?}", record.line(), record.untrimmed_cells().collect::<Vec<_>>())));
+                    for record in block.records() {
+                        records.push(format!("{} {:?}", record.line(), record.untrimmed_cells().collect::<Vec<_>>()));
+                        records.extend((1..block.spacing).map(|later| format!("{} {:?}", record.line() + later, [""])));
+                    }
                     Ok(())
                 };
                 if scans {
@@ -248,7 +250,7 @@ mod tests {
 
     #[test]
     fn regular_rows_come_in_long_blocks() {
-        for row in ["a;1\n", "\"a;b\";1\r\n"] {
+        for row in ["a;1\n", "a;1\r\r\n", "\"a;b\";1\r\n"] {
             let mut blocks = 0;
             split(row.repeat(1000).as_bytes(), b';', |_| {
                 blocks += 1;
