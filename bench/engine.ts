@@ -69,6 +69,7 @@ export function read(): Promise<Timing> {
   return ours(panel(1e6), { version: 1, data, measures, analyses: [] }, "data.rows.read", "reading");
 }
 
+/** Times the whole command, so the job is long enough that starting up and reading hardly count. */
 export function withWorkers(count: number): Timing {
   writeFileSync(
     "build/bench/cores.cjs",
@@ -76,7 +77,7 @@ export function withWorkers(count: number): Timing {
   );
   writeFileSync(
     "build/bench/study.json",
-    JSON.stringify(flat([], { kind: "consistency", ratios: ratioNames, samples: 6000 })),
+    JSON.stringify(flat([], { kind: "consistency", ratios: ratioNames, samples: 20_000 })),
   );
   const args = ["--require", "./build/bench/cores.cjs", "dist/command.js", "run", "build/bench/study.json", ratios()];
   const start = performance.now();

@@ -10,7 +10,7 @@ const [leastPoolBytes, mostPoolBytes] = [100e6, 400e6];
 export function poolSize(cores: number, { job, bounds, engineBytes }: Job): number {
   const room = Math.min(mostPoolBytes, Math.max(leastPoolBytes, sharedBytes - engineBytes));
   // Decoded, with its working space, a job takes several times its encoded size.
-  const affordable = Math.max(1, Math.floor(room / (6 * job.length)));
+  const affordable = Math.max(1, Math.floor(room / (9 * job.length)));
   return Math.min(cores, mostWorkers, affordable, bounds.length - 1);
 }
 
