@@ -88,7 +88,10 @@ pub fn overview(file: &mut File, settings: &ReadSettings, progress: &dyn Fn(f64)
         default_dates.map(|column| DefaultsSettings { column: Some(name(column)), ..DefaultsSettings::default() });
 
     let taken: Vec<String> = [tally, outcome, date, id, agency, group, count].into_iter().flatten().map(name).collect();
-    let free: Vec<&ColumnOverview> = columns.iter().filter(|column| !taken.contains(&column.profile.name)).collect();
+    let free: Vec<&ColumnOverview> = columns
+        .iter()
+        .filter(|column| !taken.contains(&column.profile.name) && !is_row_numbers(&column.profile))
+        .collect();
     let mut data = Data { date: date.map(name), group: group.map(name), ..Data::default() };
     let mut measures = measure::choose(&free);
     if let Some(agency) = agency {
@@ -137,6 +140,11 @@ fn is_matrix(columns: &[ColumnOverview]) -> bool {
         && starts.iter().filter(|start| is_a_name(&start.label)).count() * 4 >= starts.len() * 3
 }
 
+/// R and pandas write them first, without a name, unless told not to.
+fn is_row_numbers(column: &ColumnProfile) -> bool {
+    column.column_type == ColumnType::Number && ["column 1", "Unnamed: 0"].contains(&column.name.as_str())
+}
+
 fn is_date(column: &ColumnProfile) -> bool {
     let is_named = has_word(&column.name, "date dt month year quarter period time asof datum fecha snapshot yyyymm");
     let has_dates =
@@ -162,10 +170,14 @@ fn events(column: &ColumnProfile) -> Vec<String> {
 }
 
 fn outcome_merit(column: &ColumnProfile) -> u32 {
-    let is_flags =
-        column.labels.iter().all(|entry| label::flag(&entry.label).is_some() || number::is_missing(&entry.label));
-    let has_event_words = column.labels.iter().any(|entry| has_word(&entry.label, EVENT_WORDS));
     let is_named = has_word(&column.name, OUTCOME_WORDS);
+    let strays =
+        column.labels.iter().filter(|entry| label::flag(&entry.label).is_none() && !number::is_missing(&entry.label));
+    let [strays, all]: [u64; 2] =
+        [strays.map(|entry| entry.count).sum(), column.labels.iter().map(|entry| entry.count).sum()];
+    // A few stray values do not unmake a column that is named like an outcome: the data check names them.
+    let is_flags = strays == 0 || (is_named && 100 * strays <= all);
+    let has_event_words = column.labels.iter().any(|entry| has_word(&entry.label, EVENT_WORDS));
     (u32::from(is_flags) + 2 * u32::from(has_event_words))
         * (1 + 2 * u32::from(is_named) + 4 * u32::from(has_word(&column.name, "default defaulted")))
 }
@@ -242,4 +254,33 @@ fn spacing(file: &mut File, settings: &ReadSettings, id: &str, date: &str, progr
     let is_regular =
         [1, 3, 6, 12].iter().any(|step| gaps.iter().filter(|&gap| gap == step).count() * 10 >= gaps.len() * 7);
     (gaps.len() * 10 > seen.len()).then_some(if is_regular { History::Snapshots } else { History::Actions })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::table::Bytes;
+
+    fn guessed(header: &str, row: impl Fn(usize) -> String) -> Overview {
+        let text = (0..400).fold(format!("{header}\n"), |text, index| text + &row(index) + "\n");
+        let mut file = File::new(std::rc::Rc::new(Bytes { name: String::new(), bytes: text.into() }));
+        overview(&mut file, &ReadSettings::default(), &|_| ()).unwrap()
+    }
+
+    #[test]
+    fn row_numbers_are_no_measure() {
+        for name in ["\"\"", "Unnamed: 0"] {
+            let overview = guessed(&format!("{name},pd,default"), |row| format!("{row},0.{},{}", row % 97, row % 2));
+            assert_eq!(overview.measures.keys().collect::<Vec<_>>(), ["pd"]);
+        }
+    }
+
+    #[test]
+    fn a_stray_value_leaves_a_named_flag_the_outcome() {
+        let outcome = |name: &str| {
+            let row = |row: usize| format!("0.{},{}", row % 97, if row == 300 { 2 } else { row % 2 });
+            guessed(&format!("pd,{name}"), row).data.outcome.map(|outcome| outcome.events)
+        };
+        assert_eq!((outcome("default"), outcome("children")), (Some(vec!["1".into()]), None));
+    }
 }

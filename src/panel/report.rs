@@ -108,8 +108,9 @@ impl FileReport {
         }
         if shape.repeated_headers > 0 {
             remarks.push(format!(
-                "Skipped {} that repeat the column names.",
-                words::counted(shape.repeated_headers, "line")
+                "Skipped {} that repeat{} the column names.",
+                words::counted(shape.repeated_headers, "line"),
+                if shape.repeated_headers == 1 { "s" } else { "" }
             ));
         }
         if let Some((line, _)) = shape.footer.first() {

@@ -3,7 +3,6 @@
 use super::{Cell, Table, View, power};
 use crate::{
     analysis::logit::{LogitResult, WholeFit},
-    chart::{Axis, Ink, Plot},
     words,
 };
 
@@ -17,12 +16,7 @@ pub fn show(result: &LogitResult, view: &mut View) {
     if view.is_undefined {
         return;
     }
-    let mut plot = Plot::new(
-        "Power curve (ROC)",
-        Axis::share("False alarms among the others", [0.0, 1.0]),
-        power::caught_axis("event", 1.0),
-    );
-    plot.dashed("", Ink::Reference, [[0.0, 0.0], [1.0, 1.0]]);
+    let mut plot = power::empty_roc("event");
     for (index, (name, curve)) in
         [("Cross-fitted", &result.cross_fitted), ("In sample", &result.in_sample)].into_iter().enumerate()
     {

@@ -71,13 +71,19 @@ pub fn caught_axis(noun: &str, top: f64) -> Axis {
     Axis::share(format!("{}s caught", super::capitalised(noun)), [0.0, top])
 }
 
-pub fn roc(curves: &[Curve], noun: &str) -> Plot {
+/// The axes and the diagonal.
+pub fn empty_roc(noun: &str) -> Plot {
     let mut plot = Plot::new(
         "Power curve (ROC)",
         Axis::share("False alarms among the others", [0.0, 1.0]),
         caught_axis(noun, 1.0),
     );
     plot.dashed("", Ink::Reference, [[0.0, 0.0], [1.0, 1.0]]);
+    plot
+}
+
+pub fn roc(curves: &[Curve], noun: &str) -> Plot {
+    let mut plot = empty_roc(noun);
     for (index, curve) in curves.iter().enumerate() {
         let legend =
             format!("{} ({})", words::clipped(&curve.name, 32), words::fixed(curve.auc.unwrap_or_default(), 3));
