@@ -73,24 +73,25 @@ const cases = [
   ["counts", () => `x,y,n\n${lines(251, () => "1,0,4000000000")}`, flat({ count: "n" }), /adds up to more than/],
 ];
 
+function runCapped(study, content, size) {
+  const [studyPath, path] = [join(scratch, "study.json"), join(scratch, "input")];
+  writeFileSync(studyPath, JSON.stringify(study));
+  writeFileSync(path, content);
+  if (size) truncateSync(path, size);
+  const args = [...caps, "dist/command.js", "run", studyPath, path];
+  return spawnSync(process.execPath, args, { encoding: "utf8", timeout: 120_000 });
+}
+
 for (const [limit, content, study, message, size] of cases) {
   test(`past the limit on ${limit}, input is refused`, () => {
-    const [studyPath, path] = [join(scratch, "study.json"), join(scratch, "input")];
-    writeFileSync(studyPath, JSON.stringify(study));
-    writeFileSync(path, content());
-    if (size) truncateSync(path, size);
-    const args = [...caps, "dist/command.js", "run", studyPath, path];
-    const { status, stderr } = spawnSync(process.execPath, args, { encoding: "utf8", timeout: 120_000 });
+    const { status, stderr } = runCapped(study, content(), size);
     assert.match(stderr, message);
     assert.equal(status, 2);
   });
 }
 
 test("within the limits but past the memory, the engine says so", () => {
-  const [studyPath, path] = [join(scratch, "study.json"), join(scratch, "input")];
-  writeFileSync(studyPath, JSON.stringify(flat()));
-  writeFileSync(path, packed("x,y\n2,1\n", "1,0\n".repeat(MiB), 20));
-  const { status, stderr } = spawnSync(process.execPath, [...caps, "dist/command.js", "run", studyPath, path]);
-  assert.match(String(stderr), /ran out of memory/);
+  const { status, stderr } = runCapped(flat(), packed("x,y\n2,1\n", "1,0\n".repeat(MiB), 20));
+  assert.match(stderr, /ran out of memory/);
   assert.equal(status, 1);
 });

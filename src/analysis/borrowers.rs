@@ -7,11 +7,11 @@ use super::{
     Context, Finding,
     mapping::side_of,
     migration::{
-        estimate::{Figures, Method, Probe, defined, risk},
+        estimate::{Compared, Figures, Method, Probe, defined, risk},
         histories::{Reader, Scope},
         with_chain,
     },
-    settings::{BootstrapSetting, Decay},
+    settings::Decay,
 };
 use crate::{
     error::{Result, fail},
@@ -107,15 +107,11 @@ pub async fn run(context: &Context<'_>, settings: &BorrowersSettings) -> Result<
     let book = context.book;
     let reader = Reader::new(book, Scope { rho: settings.rho, ..settings.scope() })?;
     let located = [locate(book, &reader, &settings.borrowers[0])?, locate(book, &reader, &settings.borrowers[1])?];
-    let count = settings.bootstrap.unwrap_or(BootstrapSetting::On(true)).replicates();
-    let (mut observed, mut redrawn, mut cautions) = (Vec::new(), Vec::new(), Vec::new());
     // Two borrowers of one group share its stream, and so see the same redraws.
-    for &(_, group, probe) in &located {
-        let redraw = settings.redraw(context, group, reader.histories(&[group]), Figures::Risks(vec![probe]));
-        observed.push(redraw.observed());
-        cautions.extend(redraw.caution(&book.groups[group as usize]).filter(|caution| !cautions.contains(caution)));
-        redrawn.push(redraw.replicates(context, count).await?);
-    }
+    let redraws = located.iter().map(|&(_, group, probe)| {
+        settings.redraw(context, group, reader.histories(&[group]), Figures::Risks(vec![probe]))
+    });
+    let Compared { observed, redrawn, cautions } = Compared::new(context, redraws, settings.bootstrap).await?;
     let answer = |method: Method| {
         // Only the sign matters, which also orders half-lives that are past the limit.
         let excess = |first: &[f64], second: &[f64]| {

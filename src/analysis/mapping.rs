@@ -7,11 +7,11 @@ use super::{
     Context, Finding,
     migration::{
         Interval,
-        estimate::{Figures, Method, Probe, defined, risk},
+        estimate::{Compared, Figures, Method, Probe, defined, risk},
         histories::{Reader, Scope},
         with_chain,
     },
-    settings::{BootstrapSetting, Decay},
+    settings::Decay,
 };
 use crate::{error::Result, stats::monotone::Rising, words};
 
@@ -98,20 +98,10 @@ pub async fn run(context: &Context<'_>, settings: &MappingSettings) -> Result<Ma
     let reader = Reader::new(context.book, Scope { rho: settings.rho, ..settings.scope() })?;
     let (numbers, grades) =
         ([reader.group(&settings.groups[0])?, reader.group(&settings.groups[1])?], reader.grades.len());
-    let count = settings.bootstrap.unwrap_or(BootstrapSetting::On(true)).replicates();
-    let (mut observed, mut redrawn, mut cautions) = (Vec::new(), Vec::new(), Vec::new());
-    for group in numbers {
-        let redraw = settings.redraw(
-            context,
-            group,
-            reader.histories(&[group]),
-            Figures::Risks((0..grades).map(Probe::of_grade).collect()),
-        );
-        observed.push(redraw.observed());
-        cautions
-            .extend(redraw.caution(&context.book.groups[group as usize]).filter(|caution| !cautions.contains(caution)));
-        redrawn.push(redraw.replicates(context, count).await?);
-    }
+    let figures = Figures::Risks((0..grades).map(Probe::of_grade).collect());
+    let redraws =
+        numbers.iter().map(|&group| settings.redraw(context, group, reader.histories(&[group]), figures.clone()));
+    let Compared { observed, redrawn, cautions } = Compared::new(context, redraws, settings.bootstrap).await?;
     let by_method = |method: Method| {
         let ranks = map([&observed[0], &observed[1]], grades, method);
         let replicates: Vec<Vec<f64>> =

@@ -167,7 +167,6 @@ fn grades(
 ) -> Result<(Vec<u32>, Meaning)> {
     let scale = Scale::new(&summary.name, measure)?;
     let labels = table.labels(&measure.column)?;
-
     let readings: Vec<Reading> = labels
         .iter()
         .map(|label| if table.settings().is_stated_missing(label) { Reading::Blank } else { scale.read(label) })

@@ -15,7 +15,6 @@ pub struct Auc<'a> {
     placements: Vec<i64>,
     /// The sum of the events' placements, which is also that of the others'.
     total: i128,
-    sizes: [u64; 2],
 }
 
 /// Each is `None` where there are too few events, others or clusters.
@@ -38,11 +37,15 @@ impl<'a> Auc<'a> {
             placement.map(|pairs| pairs as i64)
         };
         let placements = roc.counts.iter().map(place).collect::<Vec<_>>().into_flattened();
-        Self { outcomes, placements, total, sizes: [roc.others, roc.events], roc }
+        Self { outcomes, placements, total, roc }
+    }
+
+    fn sizes(&self) -> [u64; 2] {
+        [self.roc.others, self.roc.events]
     }
 
     fn half_pairs(&self) -> f64 {
-        2.0 * self.sizes[0] as f64 * self.sizes[1] as f64
+        2.0 * self.sizes()[0] as f64 * self.sizes()[1] as f64
     }
 
     pub fn value(&self) -> f64 {
@@ -55,7 +58,7 @@ impl<'a> Auc<'a> {
 
     /// The whole numbers at or near the others' and the events' mean placement, given the sum of either's.
     fn centres(&self, total: i128) -> [i64; 2] {
-        self.sizes.map(|size| (total / i128::from(size)) as i64)
+        self.sizes().map(|size| (total / i128::from(size)) as i64)
     }
 
     pub fn variance(&self) -> Variance {
@@ -92,7 +95,7 @@ impl<'a> Auc<'a> {
     /// `squares` are each side's sum of the squares of its units' `deviation` from [`Self::centres`].
     fn variance_of(&self, total: i128, squares: [u128; 2], deviation: impl Fn(usize) -> i64) -> Variance {
         // What centring on a whole number leaves of each side's mean.
-        let remainders = [0, 1].map(|side| (total % i128::from(self.sizes[side])) as f64 / self.sizes[side] as f64);
+        let remainders = [0, 1].map(|side| (total % i128::from(self.sizes()[side])) as f64 / self.sizes()[side] as f64);
         let clusters = self.outcomes.clusters.as_deref().unwrap_or_default();
         let mut by_cluster = vec![Cluster::default(); rank::span(clusters)];
         for (unit, (&cluster, &event)) in clusters.iter().zip(&self.outcomes.events).enumerate() {
@@ -100,9 +103,9 @@ impl<'a> Auc<'a> {
             cluster.deviations += deviation(unit) * weight as i64;
             cluster.units[usize::from(event)] += weight;
         }
-        let has_spread = self.sizes.iter().all(|&size| size >= 2);
+        let has_spread = self.sizes().iter().all(|&size| size >= 2);
         let side_variance = |side: usize| {
-            let size = self.sizes[side] as f64;
+            let size = self.sizes()[side] as f64;
             (squares[side] as f64 - size * remainders[side].powi(2)).max(0.0) * size / (size - 1.0)
         };
         by_cluster.retain(|cluster| cluster.units != [0, 0]);

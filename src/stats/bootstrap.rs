@@ -41,11 +41,8 @@ impl AucBootstrap {
     /// Each replicate's AUC for each score in turn; NaN where a replicate has no events, or only events.
     pub fn run(&self, replicates: Range<u32>) -> Vec<f64> {
         let mut drawn = vec![0; self.counts.len()];
-        let mut tallies: Vec<Vec<u64>> = self
-            .slots
-            .iter()
-            .map(|slots| vec![0; slots.iter().max().map_or(0, |&top| (top as usize | 1) + 1)])
-            .collect();
+        let mut tallies: Vec<Vec<u64>> =
+            self.slots.iter().map(|slots| vec![0; rank::span(slots).next_multiple_of(2)]).collect();
         let others = self.slots[0].iter().filter(|&&slot| slot % 2 == 0).count();
         let sides = [0..others, others..self.counts.len()];
         let strata =

@@ -79,8 +79,11 @@ impl<'a> Block<'a> {
         values: &mut [T],
         read: impl Fn(Packed) -> Option<T>,
     ) -> usize {
+        if column >= self.width {
+            return first;
+        }
         let (bytes, mut at) = (self.text.as_bytes(), first * self.stride + column);
-        for (row, value) in (first..).zip(&mut values[first..]).take_while(|_| column < self.width) {
+        for (row, value) in (first..).zip(&mut values[first..]) {
             let Some(&[start, next]) = self.starts.get(at..).and_then(<[u32]>::first_chunk) else { return row };
             let (mut start, mut length) = (start as usize, (next - start - 1) as usize);
             if self.has_quotes && bytes.get(start) == Some(&b'"') {
@@ -90,7 +93,7 @@ impl<'a> Block<'a> {
             let Some(known) = cell.and_then(&read) else { return row };
             (*value, at) = (known, at + self.stride);
         }
-        if column < self.width { values.len() } else { first }
+        values.len()
     }
 }
 

@@ -106,13 +106,15 @@ impl Cohorts<'_> {
             Ok(wait) => *wait,
             Err(reason) => return test.undefined(Undefined::NoEvidence, reason.clone()),
         };
-        test.n = self.kept().map(|cohort| self.events(cohort, wait..=wait)).sum();
+        let counted = self.kept().map(|cohort| (cohort, self.events(cohort, wait..=wait)));
+        let eventful: Vec<(&Cohort, u64)> = counted.filter(|&(_, events)| events > 0).collect();
+        test.n = eventful.iter().map(|&(_, events)| events).sum();
         test.events_lost = self.too_small().map(|cohort| self.events(cohort, wait..=wait)).sum();
         if test.n == 0 {
             let reason = self.why_no_events(lead, test.events_lost);
             return test.undefined(Undefined::NoEvidence, reason);
         }
-        let strata = self.strata(wait, &mut test);
+        let strata = self.strata(&eventful, wait, &mut test);
         let is_copy = self.first.meaning.scale().is_none() && self.measures_agree();
         let can_vary = strata.can_vary() && !is_copy;
         let outcome =
@@ -122,7 +124,7 @@ impl Cohorts<'_> {
         match (can_vary, is_copy) {
             (true, _) => CohortTest { d: Some(outcome.distance), p: Some(outcome.p), ..test },
             (_, true) => test.undefined(Undefined::Determined, format!("{score} and {first} are identical in their order, so neither can add to the other.")),
-            _ if self.kept().all(|cohort| [0, cohort.size].contains(&self.events(cohort, wait..=wait))) => {
+            _ if eventful.iter().all(|&(cohort, events)| events == cohort.size) => {
                 test.undefined(Undefined::NoEvidence, "The cohorts that have events have only events, so there is nothing to tell them from.".into())
             }
             _ => test.undefined(Undefined::Determined, format!("{score} is identical for all members of each cohort of {first} that has an event, so it cannot add to {first}.")),
@@ -152,14 +154,13 @@ impl Cohorts<'_> {
     }
 
     /// Also fills in the parts of `test` that need the cohorts themselves.
-    fn strata(&self, wait: u16, test: &mut CohortTest) -> Strata {
+    fn strata(&self, eventful: &[(&Cohort, u64)], wait: u16, test: &mut CohortTest) -> Strata {
         let scale = self.first.meaning.scale();
         let leak = scale.is_none().then(|| Leak::fit(self, wait));
-        let eventful: Vec<&Cohort> = self.kept().filter(|cohort| self.events(cohort, wait..=wait) > 0).collect();
-        let mut strata = Strata::with_room_for(eventful.iter().map(|cohort| self.members(cohort).len()).sum());
+        let mut strata = Strata::with_room_for(eventful.iter().map(|(cohort, _)| self.members(cohort).len()).sum());
         let (mut cells, mut tied_shares) = (Vec::new(), 0.0);
         let mut by_grade: BTreeMap<u32, [u64; 10]> = BTreeMap::new();
-        for cohort in eventful {
+        for &(cohort, _) in eventful {
             cells.clear();
             cells.extend(self.ties(cohort, wait).map(|(tied, events)| Cell {
                 value: tied.percentile,

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::histories::{COHORTS, FIRST_PERIOD, Histories, STEPS, Standing};
 use crate::{
-    analysis::Context,
+    analysis::{Context, settings::BootstrapSetting},
     error::{Result, fail},
     host::Job,
     limits,
@@ -229,7 +229,7 @@ pub struct Redraw {
 
 impl Redraw {
     /// Says so if the generator behind the PDs had to be repaired by enough to matter.
-    pub fn caution(&self, group: &str) -> Option<String> {
+    fn caution(&self, group: &str) -> Option<String> {
         let moved = Counts::new(&self.histories)
             .generator()
             .1
@@ -241,7 +241,7 @@ impl Redraw {
         ))
     }
 
-    pub fn observed(&self) -> Vec<f64> {
+    fn observed(&self) -> Vec<f64> {
         self.figures_of(&Counts::new(&self.histories))
     }
 
@@ -301,6 +301,33 @@ impl Redraw {
         let take = |slice: Vec<f64>| replicates.extend(slice.chunks(width).map(<[f64]>::to_vec));
         Job::Migration(self).spread(context.host, "Bootstrapping obligors", count, take).await?;
         Ok(replicates)
+    }
+}
+
+/// The figures of the groups that are compared, in their order.
+#[derive(Default)]
+pub struct Compared {
+    pub observed: Vec<Vec<f64>>,
+    /// For each group, the figures of each replicate.
+    pub redrawn: Vec<Vec<Vec<f64>>>,
+    pub cautions: Vec<String>,
+}
+
+impl Compared {
+    /// Each redraw's stream is the number of its group. The bootstrap is on unless stated.
+    pub async fn new(
+        context: &Context<'_>,
+        redraws: impl IntoIterator<Item = Redraw>,
+        bootstrap: Option<BootstrapSetting>,
+    ) -> Result<Self> {
+        let (count, mut compared) = (bootstrap.unwrap_or(BootstrapSetting::On(true)).replicates(), Self::default());
+        for redraw in redraws {
+            compared.observed.push(redraw.observed());
+            let caution = redraw.caution(&context.book.groups[redraw.stream as usize]);
+            compared.cautions.extend(caution.filter(|caution| !compared.cautions.contains(caution)));
+            compared.redrawn.push(redraw.replicates(context, count).await?);
+        }
+        Ok(compared)
     }
 }
 
